@@ -170,8 +170,9 @@ impl<P: Process> Pilot<'_, P> {
         Ok(TrialEnd::Failed)
     }
 
-    /// The importance that half of the events of plain runs do not exceed.
-    pub fn typical_importance(&mut self, events: usize) -> Result<f64, Halt> {
+    /// The importance that half of the events of plain runs do not exceed, and the share of those that
+    /// do. That is never taken for 0.
+    pub fn typical_importance(&mut self, events: usize) -> Result<(f64, f64), Halt> {
         let mut values = Vec::with_capacity(events);
         let mut particle = self.root()?;
         while values.len() < events {
@@ -180,7 +181,9 @@ impl<P: Process> Pilot<'_, P> {
                 particle = self.root()?;
             }
         }
-        Ok(*values.select_nth_unstable_by(events / 2, f64::total_cmp).1)
+        let (_, &mut median, upper) = values.select_nth_unstable_by(events / 2, f64::total_cmp);
+        let above = upper.iter().filter(|&&value| value > median).count();
+        Ok((median, above.max(1) as f64 / events as f64))
     }
 }
 

@@ -20,7 +20,9 @@ pub enum Renewal {
 /// last.
 ///
 /// Where importance values are few, no value may have that share. It then takes the nearest, and
-/// carries the difference on, so that the errors do not multiply over the levels.
+/// carries the difference on, so that the errors do not multiply over the levels. In a long run
+/// the first pilots are the excursions above the typical importance, and the first difference is their
+/// share of all events.
 pub fn adaptive<P: Process>(
     pilot: &mut Pilot<P>,
     split: u32,
@@ -67,14 +69,17 @@ fn search<P: Process>(
     let mut entrances = Vec::new();
     let mut trials: Vec<Records<P::State>> = Vec::new();
     // The expected number of trials that reach the last threshold, for each that sets out.
-    let mut flow = 1.0;
+    let mut flow = runner.share;
     for _ in 0..MAX_STAGES {
-        let mut runs = trials.len();
+        // An event of a long run that stays at the base is no excursion, and so no pilot.
+        let counts_all = runner.pilot.rules.transient || !entrances.is_empty();
+        let (mut runs, mut tries) = (trials.len(), trials.len());
         let mut risen = trials.iter().filter(|records| records.hit || records.top() > last).count();
-        while runs < pilots || risen < FEWEST_SURVIVORS && runs < 1000 * pilots {
+        while (runs < pilots || risen < FEWEST_SURVIVORS) && tries < 1000 * pilots {
             let records = runner.run(&entrances, f64::INFINITY)?;
-            runs += 1;
-            if records.hit || records.top() > last {
+            let has_risen = records.hit || records.top() > last;
+            (runs, tries) = (runs + usize::from(has_risen || counts_all), tries + 1);
+            if has_risen {
                 risen += 1;
                 trials.push(records);
             }

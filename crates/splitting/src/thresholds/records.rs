@@ -27,6 +27,9 @@ pub(super) struct RecordTrials<'p, 'a, P: Process> {
     pub pilot: &'p mut Pilot<'a, P>,
     /// The importance from which pilots set out: that of the start, or in a long run the typical.
     pub base: f64,
+    /// The share of a plain run's events that pilots stand for: all, or in a long run those above
+    /// the base.
+    pub share: f64,
     /// The long run whose excursions are the first pilots.
     root: Particle<P::State>,
 }
@@ -41,12 +44,12 @@ impl<'p, 'a, P: Process> RecordTrials<'p, 'a, P> {
 
     pub fn new(pilot: &'p mut Pilot<'a, P>) -> Result<Self, Halt> {
         let root = pilot.root()?;
-        let base = if pilot.rules.transient {
-            root.seen.importance
+        let (base, share) = if pilot.rules.transient {
+            (root.seen.importance, 1.0)
         } else {
             pilot.typical_importance(Self::BASE_EVENTS)?
         };
-        Ok(Self { pilot, base, root })
+        Ok(Self { pilot, base, share, root })
     }
 
     /// A pilot from one of `entrances`, or from the base if there are none. It stops early once its

@@ -6,9 +6,11 @@
 
 use seldom_source::Diagnostic;
 use seldom_splitting::thresholds::{Renewal, Thresholds, adaptive, expected_success};
-use seldom_splitting::{Halt, Marks, Meter, Observation, Pilot, Process, Purpose, Step, Stream};
+use seldom_splitting::{
+    Halt, Marks, Meter, Objective, Observation, Pilot, Process, Purpose, Step, Stream,
+};
 
-use crate::UNBOUNDED;
+use crate::{UNBOUNDED, window};
 
 const TOP: i32 = 16;
 
@@ -33,6 +35,30 @@ impl Process for Ruin {
     }
 }
 
+/// A long run from 0 that moves as [`Ruin`] does in one event of 20, and else stays.
+#[derive(Clone)]
+struct Lazy;
+
+impl Process for Lazy {
+    type State = i32;
+
+    fn start(&mut self, _: &mut Stream) -> Result<i32, Diagnostic> {
+        Ok(0)
+    }
+
+    fn step(&mut self, at: &mut i32, random: &mut Stream) -> Result<Step, Diagnostic> {
+        if random.index(20) == 0 {
+            Ruin.step(at, random)?;
+        }
+        *at = (*at).clamp(0, TOP);
+        Ok(Step { duration: 1.0, marks: Marks::default() })
+    }
+
+    fn observe(&self, at: &i32) -> Observation {
+        Observation { ends: false, ..Ruin.observe(at) }
+    }
+}
+
 fn found(method: impl Fn(&mut Pilot<Ruin>) -> Result<Thresholds, Halt>) -> Thresholds {
     let (random, meter) = (Stream::new(1, Purpose::Pilot(1), 0), Meter::new(u64::MAX, &|| false));
     method(&mut Pilot { process: &mut Ruin, rules: (&UNBOUNDED).into(), random, meter }).unwrap()
@@ -54,6 +80,25 @@ fn assert_balanced(thresholds: &Thresholds, from: f64, ahead: f64, factor: f64) 
 fn a_share_of_one_over_the_split_reaches_each_adaptive_threshold() {
     for renewal in [Renewal::Losers, Renewal::All] {
         assert_balanced(&found(|pilot| adaptive(pilot, 5, renewal)), 1.0, 0.0, 3.0);
+    }
+}
+
+/// A share 2^-i of all events is at i or above, so RESTART spends `trials * 2^-i` events there for
+/// each of the main trial. That should be near 1, however many events change nothing.
+#[test]
+fn adaptive_thresholds_of_a_long_run_give_each_level_a_like_share_of_the_events() {
+    let rules = (&Objective::Average(window(1e3, 1e9))).into();
+    for renewal in [Renewal::Losers, Renewal::All] {
+        let random = Stream::new(1, Purpose::Pilot(1), 0);
+        let meter = Meter::new(u64::MAX, &|| false);
+        let mut pilot = Pilot { process: &mut Lazy, rules, random, meter };
+        let (thresholds, mut trials) = (adaptive(&mut pilot, 5, renewal).unwrap(), 1.0);
+        for &(threshold, split) in &thresholds {
+            trials *= f64::from(split);
+            let events = trials / threshold.exp2();
+            assert!((0.2..5.0).contains(&events), "{events} at {threshold} of {thresholds:?}");
+        }
+        assert!(thresholds.len() >= 5, "{thresholds:?}");
     }
 }
 

@@ -51,7 +51,7 @@ pub(super) fn climb(
     successes: usize,
     ceiling: f64,
 ) -> Result<PilotTree, Halt> {
-    let base = pilot.typical_importance(5_000)?;
+    let (base, _) = pilot.typical_importance(5_000)?;
     let mut entrances = leave_base(pilot, base, successes)?;
     let mut tree = PilotTree::default();
     // The probabilities of reaching the present stage, and of having reached the goal before it.
