@@ -35,6 +35,7 @@ impl StateStore {
     }
 
     /// The state with the number `id`.
+    #[inline]
     pub fn get(&self, id: usize) -> &[i32] {
         &self.values[id * self.width..][..self.width]
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use seldom_model::{Expr, Fault, Model, Semantics, StateStore, Timing};
 use seldom_source::Diagnostic;
-use seldom_splitting::{Draw, Marks, Observation, Process, Step, Stream};
+use seldom_splitting::{Draw, Marks, Observation, Process, Step, Stream, Stretch};
 
 use self::row::{Row, Slot};
 use crate::compiled::vectorised;
@@ -185,7 +185,28 @@ impl Process for Tabulated<'_> {
                 *state = next;
                 return Ok(Step { duration, marks: self.rows[next as usize].marks });
             }
-            self.enter(state)?;
+            // With a copy, the state may stay in a register.
+            self.enter(&{ *state })?;
+        }
+    }
+
+    #[inline(always)]
+    fn advance(
+        &mut self,
+        state: &mut u32,
+        stretch: &mut Stretch,
+        random: &mut Stream,
+    ) -> Result<(), Diagnostic> {
+        let Stretch { floor, ceiling, horizon, mut time, mut more_events } = *stretch;
+        loop {
+            time += self.step(state, random)?.duration;
+            let Observation { importance, goal, ends } = self.observe(state);
+            let is_within = floor <= importance && importance < ceiling && time < horizon;
+            if !is_within || goal | ends || more_events == 0 {
+                (stretch.time, stretch.more_events) = (time, more_events);
+                return Ok(());
+            }
+            more_events -= 1;
         }
     }
 
@@ -226,6 +247,7 @@ impl Process for Tabulated<'_> {
         Observation { importance, goal, ends }
     }
 
+    #[inline]
     fn variables<'a>(&'a self, state: &'a u32) -> &'a [i32] {
         self.keys.get(*state as usize).split_last().map_or(&[], |(_, variables)| variables)
     }

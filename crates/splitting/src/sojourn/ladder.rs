@@ -1,6 +1,7 @@
 //! Choosing the rungs, and finding a state in which each is entered.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use super::walker::{Place, Walker, refuse};
 use crate::{Halt, Process};
@@ -21,8 +22,30 @@ const LEVEL_HINT: &str = "choose a --level that counts up in whole steps as the 
 pub struct Ladder<S> {
     pub rungs: Vec<Place<S>>,
     pub step: u32,
-    /// For each level from the base up, its rung, if it is one.
-    index: Vec<Option<u16>>,
+    /// The level just below the base.
+    bottom: f64,
+    /// For each level from that one to the one above the top, [`Ladder::around`] and the last rung up
+    /// to it.
+    index: Vec<(Between, usize)>,
+}
+
+/// The levels strictly between two.
+#[derive(Clone, Copy)]
+pub struct Between {
+    pub below: f64,
+    pub above: f64,
+}
+
+impl Between {
+    /// Only `level`.
+    pub fn around(level: f64) -> Self {
+        Self { below: level - 1.0, above: level + 1.0 }
+    }
+
+    #[inline]
+    pub fn holds(self, level: f64) -> bool {
+        self.below < level && level < self.above
+    }
 }
 
 impl<S: Clone> Ladder<S> {
@@ -37,20 +60,26 @@ impl<S: Clone> Ladder<S> {
         let step = step.unwrap_or(((top - base) as u32).div_ceil(DEFAULT_STEPS)).max(1);
         // With the level below the top among the rungs, all goal states lie in the top's sojourns.
         let below_top = survey.entrances.range(..top).next_back().map(|(&level, _)| level);
-        let (mut rungs, mut index, mut due) = (Vec::new(), Vec::new(), base);
+        let (mut rungs, mut due) = (Vec::new(), base);
         for (&level, entrance) in survey.entrances.range(base..=top) {
             if level >= due || level == top || Some(level) == below_top {
                 if rungs.len() == MAX_RUNGS {
                     let message = format!("a step of {step} makes more than {MAX_RUNGS} levels");
                     return refuse(message, "give a larger --step, or leave it out");
                 }
-                index.resize((level - base) as usize, None);
-                index.push(Some(rungs.len() as u16));
                 rungs.push(entrance.clone());
                 due = level + i64::from(step);
             }
         }
-        Ok(Self { rungs, step, index })
+        let mut ladder = Self { rungs, step, bottom: (base - 1) as f64, index: Vec::new() };
+        let entry = |level: i64| {
+            let level = level as f64;
+            let count = ladder.rungs.partition_point(|rung| rung.level() <= level);
+            let gap = ladder.passing(count..count);
+            (if gap.below == level { Between::around(level) } else { gap }, count.saturating_sub(1))
+        };
+        ladder.index = (base - 1..=top + 1).map(entry).collect();
+        Ok(ladder)
     }
 
     pub fn levels(&self) -> Vec<f64> {
@@ -61,11 +90,31 @@ impl<S: Clone> Ladder<S> {
         self.rungs.len() - 1
     }
 
+    /// The levels that a process may take on without entering any but these `rungs`.
+    #[inline]
+    pub fn passing(&self, rungs: Range<usize>) -> Between {
+        Between {
+            below: self.rungs[..rungs.start].last().map_or(f64::NEG_INFINITY, Place::level),
+            above: self.rungs.get(rungs.end).map_or(f64::INFINITY, Place::level),
+        }
+    }
+
+    /// The levels around `level` among which a process may move without entering a rung.
+    #[inline]
+    pub fn around(&self, level: f64) -> Between {
+        self.entry(level).0
+    }
+
     /// The rung that a move between these levels enters, if any.
     #[inline]
     pub fn entered(&self, from: f64, to: f64) -> Option<usize> {
-        let rung = usize::from((*self.index.get((to - self.rungs[0].level()) as usize)?)?);
+        let rung = self.entry(to).1;
         (to != from && to == self.rungs[rung].level()).then_some(rung)
+    }
+
+    #[inline]
+    fn entry(&self, level: f64) -> &(Between, usize) {
+        &self.index[((level - self.bottom) as u32 as usize).min(self.index.len() - 1)]
     }
 }
 

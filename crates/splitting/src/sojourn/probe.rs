@@ -34,7 +34,7 @@ pub fn find_memory<P: Process>(
             for _ in 0..distance {
                 walker.step(&mut place)?;
             }
-            let rung = walker.sojourn(&mut place, ladder, |_| true)?.rung;
+            let rung = walker.sojourn(&mut place, ladder, None)?.rung;
             compare(walker, &place, &ladder.rungs[rung])?;
             if walker.account.findings.memory.is_some() {
                 return Ok(());
@@ -46,7 +46,7 @@ pub fn find_memory<P: Process>(
 
 /// Probes an entrance whose variables are not those of the stored one. It costs little enough to
 /// be done after every sojourn, and so catches changes that are too rare for the pilot runs.
-#[inline]
+#[inline(always)]
 pub fn if_unusual<P: Process>(
     walker: &mut Walker<P>,
     entrance: &Place<P::State>,

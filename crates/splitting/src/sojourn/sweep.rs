@@ -30,7 +30,7 @@ impl Sweep for General {
         let mut hit = false;
         for (from, entrance) in ladder.rungs.iter().enumerate() {
             let mut place = walker.restart(entrance);
-            let step = walker.sojourn(&mut place, ladder, |_| true)?;
+            let step = walker.sojourn(&mut place, ladder, None)?;
             self.push(from, step.rung, step.goal_time, step.time);
             hit |= step.goal_time > 0.0;
         }
@@ -54,7 +54,8 @@ impl Sweep for SkipFree {
             let mut at = 0.0;
             let mut place = loop {
                 let mut place = walker.restart(entrance);
-                let stay = walker.sojourn(&mut place, ladder, |next| next != rung)?;
+                let stay =
+                    walker.sojourn(&mut place, ladder, Some(ladder.passing(rung..rung + 1)))?;
                 if stay.goal_time > 0.0 {
                     let level = ladder.rungs[top].level();
                     let message = format!("the goal also holds below level {level}");
@@ -65,11 +66,12 @@ impl Sweep for SkipFree {
                     break place;
                 }
             };
-            let above = walker.sojourn(&mut place, ladder, |next| next <= rung)?;
+            let above =
+                walker.sojourn(&mut place, ladder, Some(ladder.passing(rung + 1..top + 1)))?;
             self.push_cycle(rung, at, above.time);
         }
         let mut place = walker.restart(&ladder.rungs[top]);
-        let stay = walker.sojourn(&mut place, ladder, |next| next < top)?;
+        let stay = walker.sojourn(&mut place, ladder, Some(ladder.passing(top..top + 1)))?;
         self.push_top(stay.goal_time, stay.time);
         Ok(stay.goal_time > 0.0)
     }

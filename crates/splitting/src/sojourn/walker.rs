@@ -3,9 +3,9 @@
 use seldom_source::Diagnostic;
 use serde::{Deserialize, Serialize};
 
-use super::ladder::Ladder;
+use super::ladder::{Between, Ladder};
 use super::{Variant, probe};
-use crate::{Cancel, Halt, Meter, Observation, Process, Stream};
+use crate::{Cancel, Halt, Meter, Observation, Process, Stream, Stretch};
 
 /// A single sojourn with more events than this is taken never to end.
 const MAX_SOJOURN_EVENTS: u64 = 200_000_000;
@@ -17,7 +17,7 @@ pub fn refuse<T>(message: impl Into<String>, hint: &str) -> Result<T, Halt> {
 /// What speaks against the assumptions of the method.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Findings {
-    /// The levels before and after the first event that skipped a level.
+    /// Levels before and after the first event that was seen to skip one.
     skip: Option<(f64, f64)>,
     /// The level of the first rung that was found to be no renewal point.
     pub(super) memory: Option<f64>,
@@ -55,7 +55,7 @@ impl Findings {
 
     fn skipping(&self) -> Option<String> {
         let (from, to) = self.skip?;
-        Some(format!("the model is not skip-free: one event leads from level {from} to {to}"))
+        Some(format!("the model is not skip-free: it skips a level between {from} and {to}"))
     }
 }
 
@@ -118,42 +118,56 @@ impl<P: Process> Walker<'_, '_, P> {
     }
 
     /// Simulates one event, and returns the time before it.
-    #[inline]
     pub fn step(&mut self, place: &mut Place<P::State>) -> Result<f64, Halt> {
-        let Account { random, meter, findings, .. } = self.account;
-        meter.tick()?;
-        let from = place.level();
-        let duration = self.process.step(&mut place.state, random)?.duration;
-        if duration.is_infinite() {
-            return refuse(
-                format!("the model stops for good at level {from}, so its levels do not renew"),
-                "SIN, SOS and GOS need a model that keeps returning; choose another engine",
-            );
-        }
-        place.seen = self.process.observe(&place.state);
-        if (place.level() - from).abs() > 1.0 {
-            findings.skip.get_or_insert((from, place.level()));
-        }
-        Ok(duration)
+        self.advance(place, Between::around(place.level()), false)
     }
 
-    /// Simulates until `place` enters a rung that `ends` the sojourn. If every rung does, this is
-    /// the paper's `MRP_Step`.
-    #[inline]
+    /// Simulates one event, and if it `goes_on` perhaps more while `place` stays `between` two
+    /// levels and out of the goal. Returns their time.
+    #[inline(always)]
+    fn advance(
+        &mut self,
+        place: &mut Place<P::State>,
+        Between { below, above }: Between,
+        goes_on: bool,
+    ) -> Result<f64, Halt> {
+        let Account { random, meter, findings, .. } = self.account;
+        meter.tick()?;
+        let (from, allowed) = (place.level(), if goes_on { *meter.fuel() } else { 0 });
+        let (floor, horizon) = (below + 1.0, f64::MAX);
+        let mut stretch =
+            Stretch { floor, ceiling: above, horizon, time: 0.0, more_events: allowed };
+        self.process.advance(&mut place.state, &mut stretch, random)?;
+        *meter.fuel() -= allowed - stretch.more_events;
+        place.seen = self.process.observe(&place.state);
+        if stretch.time == f64::INFINITY {
+            return Err(stops_for_good(place.level()));
+        } else if place.level() < below || place.level() > above {
+            findings.skip.get_or_insert((from, place.level()));
+        }
+        Ok(stretch.time)
+    }
+
+    /// Simulates until `place` enters a rung that is not `passed`. If none is, this is the paper's
+    /// `MRP_Step`.
+    #[inline(always)]
     pub fn sojourn(
         &mut self,
         place: &mut Place<P::State>,
         ladder: &Ladder<P::State>,
-        ends: impl Fn(usize) -> bool,
+        passed: Option<Between>,
     ) -> Result<Sojourn, Halt> {
         let (mut time, mut goal_time, first) = (0.0, 0.0, place.level());
-        for _ in 0..MAX_SOJOURN_EVENTS {
-            let before = place.seen;
-            let duration = self.step(place)?;
+        let limit = self.account.events().saturating_add(MAX_SOJOURN_EVENTS);
+        let passes = |level| passed.filter(|passed| passed.holds(level));
+        while self.account.events() < limit {
+            let Observation { importance: from, goal, .. } = place.seen;
+            let free = passes(from).unwrap_or_else(|| ladder.around(from));
+            let duration = self.advance(place, free, !goal)?;
             time += duration;
-            goal_time += duration * f64::from(before.goal);
-            if let Some(rung) = ladder.entered(before.importance, place.level())
-                && ends(rung)
+            goal_time += duration * f64::from(goal);
+            if passes(place.level()).is_none()
+                && let Some(rung) = ladder.entered(from, place.level())
             {
                 probe::if_unusual(self, place, &ladder.rungs[rung])?;
                 return Ok(Sojourn { rung, time, goal_time });
@@ -164,4 +178,11 @@ impl<P: Process> Walker<'_, '_, P> {
             "SIN, SOS and GOS need a level that drifts down; try another, or a smaller --step",
         )
     }
+}
+
+#[cold]
+fn stops_for_good(level: f64) -> Halt {
+    let message = format!("the model stops for good at level {level}, so its levels do not renew");
+    let hint = "SIN, SOS and GOS need a model that keeps returning; choose another engine";
+    Diagnostic::error(message).with_hint(hint).into()
 }
