@@ -84,6 +84,7 @@ pub(crate) fn conclude(request: &Request, setup: &Setup, sampled: Sampled, stop:
         causes,
         components,
         notes,
+        check_events: setup.check_events,
         ..unfinished(request, setup.pilot_events)
     }
 }

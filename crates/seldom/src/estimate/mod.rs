@@ -43,6 +43,8 @@ pub struct Estimate {
     pub events: u64,
     /// The events simulated to choose the method. They are no part of the estimate.
     pub pilot_events: u64,
+    /// Those among them that only checked a method which the settings name.
+    pub check_events: u64,
     /// The wall-clock time, set-up included; after a checkpoint, only that since resuming.
     pub seconds: f64,
     /// Whether the interval is as narrow as was asked for, with no warning.

@@ -99,6 +99,7 @@ pub(crate) fn join(
         hits: sum(|part| part.hits),
         events: sum(|part| part.events),
         pilot_events: sum(|part| part.pilot_events),
+        check_events: sum(|part| part.check_events),
         converged: is_answered && warnings.is_empty(),
         seed: settings.seed,
         warnings,

@@ -43,6 +43,9 @@ pub(crate) struct Setup {
     /// The options that ask for this method, with none that has no effect on it.
     pub options: MethodOptions,
     pub pilot_events: u64,
+    /// Those among them that only checked a method which the settings name.
+    #[serde(default)]
+    pub check_events: u64,
     /// The events of one run of plain Monte Carlo; 1 for a long-run property.
     pub plain_cost: f64,
     pub cross_check: CrossCheck,
@@ -90,6 +93,7 @@ impl Setup {
             measure: Measure::mean(0, Range::Probability),
             options,
             pilot_events: 0,
+            check_events: 0,
             plain_cost: 1.0,
             cross_check: CrossCheck::default(),
             curve: Vec::new(),

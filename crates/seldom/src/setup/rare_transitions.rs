@@ -68,7 +68,9 @@ impl<'m> ModelQuery<'m> {
             && (is_open || setup.cross_check.solved.is_none())
         {
             let (thresholds, objective) = (thresholds_of(&setup), plan.objective);
+            let before = pilots.events;
             let (mut steps, value) = self.rare_steps(pilots, &setup, objective)?;
+            setup.check_events += if is_open { 0 } else { pilots.events - before };
             let value =
                 thresholds.iter().fold(0.01, |value, it| value / f64::from(it.1)).max(value);
             if is_open

@@ -67,6 +67,7 @@ impl<'m> ModelQuery<'m> {
         setup.warnings.splice(0..0, has_traps.then(|| TRAPS.into()));
         let solved = solution.map(|it| it.value);
         setup.cross_check = CrossCheck::gather(pilots, *self, &observer, &plan, &setup, solved)?;
+        setup.check_events = pilots.events - setup.pilot_events;
 
         let backend = backend.fastest(network, &observer, &plan, pilots)?;
         program.is_table = backend.is_table();

@@ -62,7 +62,7 @@ pub(crate) fn read(request: &Request, subject: &impl Subject) -> Result<Option<S
         let message = format!("{place} was not made with {}", format!("{option} {value}").trim());
         return Err(Error::input(message, "the set-up fixes the method, so leave that option out"));
     }
-    Ok(Some(Setup { pilot_events: 0, ..setup }))
+    Ok(Some(Setup { pilot_events: 0, check_events: 0, ..setup }))
 }
 
 /// Finds out before any pilot run whether [`write`] would replace a file of another kind.

@@ -125,6 +125,7 @@ fn an_importance_that_overlooks_an_alternative_is_exposed() {
     let blind = estimate(&model, property, &json!({"importance": "a", "rel_error": 0.1}));
     assert!(blind.estimate < 0.6 * truth && blind.upper > truth && !blind.converged, "{blind:?}");
     assert!(warns(&blind, "overlooks"), "{blind:?}");
+    assert!((2_000_000..blind.pilot_events).contains(&blind.check_events), "{blind:?}");
     let seeing = estimate(&model, property, &json!({"importance": "max(a, b)", "rel_error": 0.1}));
     assert_covers(&seeing, truth);
 }
