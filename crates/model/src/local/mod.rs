@@ -55,8 +55,7 @@ impl<'m> Explorer<'m> {
             if let (Trigger::Committed, Some(action)) = (command.trigger, command.action) {
                 committed[action] = true;
             }
-            let assignments = command.branches.iter().flat_map(|branch| &branch.assignments);
-            for variable in assignments.flat_map(|assignment| assignment.target.candidates()) {
+            for variable in command.assignments().flat_map(|it| it.target.candidates()) {
                 if writers[variable].last() != Some(&id) {
                     writers[variable].push(id);
                 }
@@ -202,9 +201,8 @@ impl<'m> Explorer<'m> {
             let mut deciding: Vec<&Expr> = Vec::new();
             for command in self.writers[variable].iter().map(|&id| &self.model.commands[id]) {
                 deciding.push(&command.guard);
-                let assignments = command.branches.iter().flat_map(|branch| &branch.assignments);
                 for assignment in
-                    assignments.filter(|it| it.target.candidates().contains(&variable))
+                    command.assignments().filter(|it| it.target.candidates().contains(&variable))
                 {
                     deciding.push(&assignment.value);
                     if let Target::Element(_, index) = &assignment.target {

@@ -254,8 +254,8 @@ fn searched_arrays(model: &Model) -> Vec<Array> {
         false
     };
     for command in &model.commands {
-        let assignments = command.branches.iter().flat_map(|branch| &branch.assignments);
-        assignments
+        command
+            .assignments()
             .map(|it| &it.value)
             .chain([&command.guard])
             .for_each(|it| _ = it.contains(&note));

@@ -47,6 +47,11 @@ pub(super) struct Forecasts {
 }
 
 impl Forecasts {
+    /// The row of `event` at `level`.
+    pub fn row(&self, event: usize, level: usize) -> usize {
+        (self.rows[event] + level).min(self.rows[event + 1] - 1)
+    }
+
     /// Those for `task`. With no deadline, they look ahead for the `duration` of a run if that is
     /// known, and else until all is repaired.
     pub fn new(

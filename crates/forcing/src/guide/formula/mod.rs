@@ -110,8 +110,7 @@ impl Formula {
     }
 
     fn row(&self, event: usize) -> usize {
-        let rows = &self.stages[0].rows;
-        (rows[event] + self.structure.events[event].level(&self.variables)).min(rows[event + 1] - 1)
+        self.stages[0].row(event, self.structure.events[event].level(&self.variables))
     }
 
     /// Takes over the variables of `state`.
@@ -227,8 +226,7 @@ impl Formula {
         let mut value = |factor: f64| {
             let of_block = |block: &Block| {
                 for (index, event) in events.iter().enumerate() {
-                    let row = (forecasts.rows[index] + event.level(first))
-                        .min(forecasts.rows[index + 1] - 1);
+                    let row = forecasts.row(index, event.level(first));
                     chances[index] = block.chances[row].map(|chance| factor * chance);
                 }
                 dot(block.factors, bdd.probability(chances, below, 0))
