@@ -30,6 +30,7 @@ pub struct Row {
     pub runs: u64,
     pub hits: u64,
     pub events: u64,
+    /// Without those of cross-checks, which are no part of a paper's method.
     pub pilot_events: u64,
     pub converged: bool,
     pub seed: u64,

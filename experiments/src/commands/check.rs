@@ -10,6 +10,7 @@ use crate::error::{About, Error, Result};
 use crate::files::{csv_bytes, digest};
 use crate::measure::measure;
 use crate::pool::{self, Pool};
+use crate::report::outcome::{self, JudgedCell};
 use crate::report::{self, Results, Study, number};
 use crate::row::Row;
 use crate::verdict::{FALSE_ALARM, NARROW, Verdict};
@@ -37,6 +38,7 @@ impl Check {
                     println!("{}", report::verdicts(&study).terminal());
                     faults.extend(untied(context, &study)?);
                     faults.extend(misses(&study));
+                    faults.extend(study.tables.iter().flat_map(unexplained));
                 }
             }
         }
@@ -53,20 +55,19 @@ impl Check {
     }
 }
 
-/// Where the stored rows are not those of today's definitions, models and code. The paper profile
-/// may lack cells, which its tables show.
+/// Where the stored rows are not those of today's definitions, models and code.
 fn untied(context: &Context, study: &Study) -> Result<Vec<String>> {
     let (mut faults, mut candidates) = (Vec::new(), BTreeMap::new());
     let argument = study.profile.argument();
     for table in context.catalogue.tables(&[])? {
         let cells = context.catalogue.cells(&table, study.profile)?;
-        let planned = cells.len();
         let mut cells: HashMap<_, _> =
             cells.into_iter().map(|cell| (cell.blank.fingerprint.clone(), cell)).collect();
         let rows = study.table(&table.name).map_or(&[][..], |results| &results.rows);
         let known: Vec<_> =
             rows.iter().filter_map(|row| Some((cells.remove(&row.fingerprint)?, row))).collect();
-        if known.len() < rows.len() || study.profile == Profile::Default && rows.len() < planned {
+        let lacks = cells.values().any(|cell| table.needs(&cell.blank, rows.iter()));
+        if known.len() < rows.len() || lacks {
             faults.push(format!(
                 "{0}: its results are missing, or stem from another model or other settings; \
                  run `make replicate-{0}{argument}`",
@@ -85,10 +86,7 @@ fn untied(context: &Context, study: &Study) -> Result<Vec<String>> {
         candidates.values().filter_map(|cells| pick(cells, study.profile)).collect();
     let cells: Vec<_> = sample.iter().map(|(cell, _)| cell).collect();
     for ((cell, stored), again) in sample.iter().zip(measure(&cells, None, context.threads)?) {
-        // That count includes the cross-checks, which are no part of a paper's method. What the
-        // method's own pilots have found is in `chosen`.
-        let again = Row { pilot_events: stored.pilot_events, ..again.row };
-        if csv_bytes([stored]).about(cell)? != csv_bytes([again]).about(cell)? {
+        if csv_bytes([stored]).about(cell)? != csv_bytes([again.row]).about(cell)? {
             faults.push(format!(
                 "{cell}: the code no longer gives the stored row; undo that change, or run \
                  `make replicate{argument}`"
@@ -120,13 +118,27 @@ fn misses(study: &Study) -> Vec<String> {
         let firm = results.experiment.name == AUTOMATIC;
         let rows = results.rows.iter().filter(|row| results.known_miss(row).is_none());
         faults.extend(rows.filter_map(|row| fault(&name, row, results.verdict(row), firm)));
-        for miss in results.known_misses().filter(|miss| !results.shows(miss)) {
+        for miss in results.own(&results.experiment.misses).filter(|miss| !results.shows(miss)) {
             faults.push(format!("{name}: no cell shows the miss of {}", miss.methods.join(", ")));
         }
     }
     let name = format!("{}pools", study.profile.folder());
     faults.extend(study.pools().iter().filter_map(|pool| pool_fault(&name, pool)));
     faults
+}
+
+/// The inconclusive cells of the paper profile that lack a reason, and the reasons that lack a cell.
+fn unexplained(results: &Results) -> Vec<String> {
+    let (name, mut cells) = (&results.experiment.name, JudgedCell::all_of(results));
+    cells.retain(|cell| results.profile == Profile::Paper && cell.is_inconclusive());
+    let reasons = || results.own(&results.experiment.inconclusive);
+    let open: Vec<_> = cells.iter().filter(|cell| !reasons().any(|it| cell.is_in(it))).collect();
+    let open = (!open.is_empty())
+        .then(|| format!("{name}: inconclusive with no reason given: {}", outcome::spell(&open)));
+    let idle = reasons().filter(|it| !cells.iter().any(|cell| cell.is_in(it)));
+    let idle =
+        idle.map(|it| format!("{name}: no cell of {} is inconclusive", it.methods.join(", ")));
+    open.into_iter().chain(idle).collect()
 }
 
 /// What is wrong with the cells of `gate.toml`, of all methods if `methods` names none.

@@ -1,5 +1,6 @@
 //! `run`: from definitions to CSV files.
 
+use std::collections::HashMap;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -30,7 +31,7 @@ impl Run {
         let catalogue = &context.catalogue;
         let tables = catalogue.tables(&self.tables)?;
         let cells = tables.iter().map(|table| catalogue.cells(table, context.profile));
-        let cells = cells.collect::<Result<Vec<_>>>()?;
+        let mut cells = cells.collect::<Result<Vec<_>>>()?;
         if let Some(Shard { index, count, .. }) = self.task {
             let all = distinct(cells.iter().flatten()).into_iter();
             let share: Vec<_> = all.skip(index as usize - 1).step_by(count as usize).collect();
@@ -44,6 +45,15 @@ impl Run {
         }
         let deadline =
             self.extend.map(|minutes| Instant::now() + Duration::from_mins(minutes.into()));
+        let firsts: Vec<_> = cells.iter().flatten().filter(|it| it.blank.repeat == 1).collect();
+        let firsts = measure_until(deadline, &firsts, Some(&cache), context.threads)?;
+        let firsts: HashMap<_, _> =
+            firsts.iter().flatten().map(|it| (&it.row.fingerprint, &it.row)).collect();
+        for (table, cells) in tables.iter().zip(&mut cells) {
+            let own = cells.iter().filter_map(|cell| firsts.get(&cell.blank.fingerprint));
+            let own: Vec<_> = own.copied().collect();
+            cells.retain(|cell| table.needs(&cell.blank, own.iter().copied()));
+        }
         let all: Vec<_> = cells.iter().flatten().collect();
         let mut measured =
             measure_until(deadline, &all, Some(&cache), context.threads)?.into_iter();

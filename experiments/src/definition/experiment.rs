@@ -6,6 +6,7 @@ use serde::Deserialize;
 use toml::Table;
 
 use super::{Case, Printed};
+use crate::row::Row;
 
 /// The name of the row that `monte_carlo` adds.
 pub const MONTE_CARLO: &str = "Monte Carlo";
@@ -41,8 +42,12 @@ pub struct Experiment {
     pub printed_as: Option<String>,
     #[serde(skip)]
     pub printed: Vec<Printed>,
+    /// Cells in which the paper's method gives a wrong answer. They are in no pool.
     #[serde(default, rename = "miss")]
-    pub misses: Vec<KnownMiss>,
+    pub misses: Vec<Explanation>,
+    /// Cells that the paper finished, and that time out or stay too wide here.
+    #[serde(default)]
+    pub inconclusive: Vec<Explanation>,
     #[serde(default, rename = "claim")]
     pub claims: Vec<Claim>,
 }
@@ -57,6 +62,22 @@ impl Experiment {
     pub fn has_fixed_budget(&self) -> bool {
         use Layout::{Errors, Evolution, Intervals, Radii, Widths};
         matches!(self.layout, Widths | Radii | Errors | Evolution | Intervals)
+    }
+
+    /// Whether the cap on events has ended `row`, where the paper asks for a precision.
+    pub fn is_time_out(&self, row: &Row) -> bool {
+        row.is_spent() && !self.has_fixed_budget()
+    }
+
+    /// Whether `cell` is to be computed, given some finished `rows`. One whose first repeat is a
+    /// time-out gets no other.
+    pub fn needs<'a>(&self, cell: &Row, mut rows: impl Iterator<Item = &'a Row>) -> bool {
+        let is_its_first = |row: &Row| {
+            row.repeat == 1
+                && (&row.case, &row.method, row.at(self.sweep))
+                    == (&cell.case, &cell.method, cell.at(self.sweep))
+        };
+        cell.repeat == 1 || !rows.any(|row| is_its_first(row) && self.is_time_out(row))
     }
 
     /// One that names profiles is only in those.
@@ -198,11 +219,10 @@ pub struct Variant {
     pub settings: Layer,
 }
 
-/// Cells in which the paper's method gives a wrong answer, and why. They are shown as misses and
-/// are in no pool. The gate fails if they do not miss.
+/// Why some cells are not confirmed. The gate fails if none of them needs it.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct KnownMiss {
+pub struct Explanation {
     pub profile: Profile,
     pub cases: Vec<String>,
     pub methods: Vec<String>,

@@ -13,7 +13,7 @@ use toml::{Table, Value};
 pub use case::Case;
 pub use cell::{Cell, Part, Tool};
 pub use experiment::{
-    Claim, Experiment, KnownMiss, Layout, Measure, Profile, Selection, Sweep, admits,
+    Claim, Experiment, Explanation, Layout, Measure, Profile, Selection, Sweep, admits,
 };
 pub use printed::{Finished, Printed};
 

@@ -40,7 +40,7 @@ fn estimate(cell: &Cell, model: &Model, property: &Property) -> Outcome {
         runs: result.runs,
         hits: result.hits,
         events: result.events,
-        pilot_events: result.pilot_events,
+        pilot_events: result.pilot_events - result.check_events,
         converged: result.converged,
         // With the subcommand first, no spreadsheet takes the leading `--` for a formula.
         chosen: format!("estimate {}", options.join(" ")),

@@ -2,8 +2,8 @@
 
 use super::figures::SOJOURN_SAMPLES;
 use super::number::{self, NONE, plain, probability, width};
+use super::outcome::Outcome;
 use super::results::{Line, Repeats, Results, short, unique};
-use super::summary::Outcome;
 use super::table::Table;
 use crate::definition::{Case, Finished, Layout, Measure, Printed};
 use crate::row::Row;
@@ -43,7 +43,7 @@ pub fn table(results: &Results) -> Table {
 
 fn events(results: &Results, cell: &Repeats) -> String {
     let millions = cell.mean(|row| row.events as f64 / 1e6).text();
-    match cell.rows.iter().filter(|row| results.is_time_out(row)).count() {
+    match cell.rows.iter().filter(|row| results.experiment.is_time_out(row)).count() {
         0 => millions,
         all if all == cell.rows.len() => "time-out".into(),
         _ => format!("*{millions}"),
@@ -146,7 +146,11 @@ fn prolongation(results: &Results) -> Table {
             // The automatic runs are of another length, so their number says nothing here.
             let runs = line.at.map(|_| cell.mean(|row| results.figure(Measure::Runs, row, case)));
             let events = cell.mean(|row| results.figure(Measure::Events, row, case) / 1e6);
-            let star = if cell.rows.iter().any(|row| results.is_time_out(row)) { "*" } else { "" };
+            let star = if cell.rows.iter().any(|row| results.experiment.is_time_out(row)) {
+                "*"
+            } else {
+                ""
+            };
             let mut row = vec![
                 case.name.clone(),
                 line.at.map_or(line.method.into(), |j| j.to_string()),

@@ -7,6 +7,7 @@ mod document;
 mod figures;
 mod layouts;
 pub mod number;
+pub mod outcome;
 mod page;
 mod plots;
 mod results;
@@ -53,7 +54,7 @@ pub fn write(studies: &[Study], folder: &Path) -> Result<()> {
 }
 
 /// `text` with its generated parts up to date: `overview`, `provenance`, `verdicts`, `claims`,
-/// `refutations`, `misses` and `methods` of the first study, `discrepancies`, and any table by its
+/// `refutations`, `reasons` and `methods` of the first study, `discrepancies`, and any table by its
 /// name.
 pub fn fill(text: &str, studies: &[Study], folder: &Path) -> Result<String> {
     let Some(study) = studies.first() else { return Ok(text.into()) };
@@ -66,7 +67,7 @@ pub fn fill(text: &str, studies: &[Study], folder: &Path) -> Result<String> {
             "verdicts" => verdicts(study),
             "claims" => claims::table(study),
             "refutations" => claims::refutations(study),
-            "misses" => summary::misses(study),
+            "reasons" => outcome::reasons(study),
             "methods" => {
                 let mut all = study.pools();
                 all.retain(|pool| !pool.name.starts_with("case "));

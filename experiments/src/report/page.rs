@@ -6,7 +6,7 @@ use super::chart::Chart;
 use super::results::{Results, unique};
 use super::study::Study;
 use super::table::{Table, html};
-use super::{claims, summary};
+use super::{claims, outcome, summary};
 use crate::definition::Profile;
 
 /// All before the tables. It opens with one screen on what each paper has come to.
@@ -24,7 +24,7 @@ pub fn start(study: &Study, has_other: bool, provenance: &str) -> String {
     let other = if has_other { format!(" {other} has a page of its own.") } else { String::new() };
     let mut page =
         format!("{}<p>{about} {}{other}</p>\n", include_str!("page.html"), html(provenance));
-    let mut summaries = vec![summary::verdicts(study), summary::misses(study)];
+    let mut summaries = vec![summary::verdicts(study), outcome::reasons(study)];
     // One seed decides no claim.
     if study.profile == Profile::Paper {
         page += &cards(&summary::overview(study));

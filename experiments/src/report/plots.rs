@@ -85,10 +85,9 @@ fn accuracy(results: &Results, case: &Case, line: Line, x: usize) -> Option<Poin
         x,
         y,
         bar: (y * (1.0 - share).max(0.0), y * (1.0 + share)),
-        open: cell
-            .rows
-            .iter()
-            .any(|row| !row.converged && !row.warnings.is_empty() || results.is_time_out(row)),
+        open: cell.rows.iter().any(|row| {
+            !row.converged && !row.warnings.is_empty() || results.experiment.is_time_out(row)
+        }),
         printed: printed.iter().map(|value| value / unit(case)).collect(),
     })
 }
@@ -142,7 +141,11 @@ fn panels_of_values(results: &Results, point: Plotter) -> Chart {
 fn costs(results: &Results) -> Chart {
     let chart = panels_of_values(results, &|case, line, x| {
         results.experiment.has_method(line.method).then(|| Point {
-            open: results.repeats(case, line).rows.iter().any(|row| results.is_time_out(row)),
+            open: results
+                .repeats(case, line)
+                .rows
+                .iter()
+                .any(|row| results.experiment.is_time_out(row)),
             printed: printed(results, case, line, Measure::Events),
             ..averaged(results, case, line, x, |row| row.events as f64)
         })

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use seldom_maths::square;
 
 use super::number::{Mean, mean};
-use crate::definition::{Case, Catalogue, Experiment, KnownMiss, Printed, Profile, admits};
+use crate::definition::{Case, Catalogue, Experiment, Explanation, Printed, Profile, admits};
 use crate::error::Result;
 use crate::pool::{Member, Pool};
 use crate::row::Row;
@@ -29,6 +29,15 @@ pub struct Line<'a> {
     pub at: Option<u64>,
 }
 
+impl Line<'_> {
+    /// Whether its cell for `case` is one of those that `explanation` speaks of.
+    pub fn is_in(self, explanation: &Explanation, case: &str) -> bool {
+        explanation.cases.iter().any(|it| it == case)
+            && explanation.methods.iter().any(|it| it == self.method)
+            && admits(&explanation.at, &self.at.unwrap_or_default())
+    }
+}
+
 impl Results {
     /// Each of `rows` is judged as one of a `family` of so many.
     pub fn new(
@@ -46,7 +55,8 @@ impl Results {
             Some((row.fingerprint.clone(), Verdict::of(row, case, family)))
         };
         let verdicts = judged.filter_map(verdict).collect();
-        let planned = catalogue.planned(&experiment, profile)?;
+        let mut planned = catalogue.planned(&experiment, profile)?;
+        planned.retain(|cell| experiment.needs(cell, rows.iter()));
         Ok(Self { experiment, profile, cases, rows, planned, verdicts })
     }
 
@@ -54,28 +64,18 @@ impl Results {
         self.verdicts.get(&row.fingerprint).copied().unwrap_or(Verdict::Inconclusive)
     }
 
-    /// Whether the cap on events has ended `row`, where the paper asks for a precision.
-    pub fn is_time_out(&self, row: &Row) -> bool {
-        row.is_spent() && !self.experiment.has_fixed_budget()
+    /// Those of `all` that are for this profile.
+    pub fn own<'a>(&self, all: &'a [Explanation]) -> impl Iterator<Item = &'a Explanation> {
+        all.iter().filter(|it| it.profile == self.profile)
     }
 
-    pub fn known_misses(&self) -> impl Iterator<Item = &KnownMiss> {
-        self.experiment.misses.iter().filter(|miss| miss.profile == self.profile)
-    }
-
-    pub fn known_miss(&self, row: &Row) -> Option<&KnownMiss> {
-        self.known_misses().find(|miss| self.is_of(miss, row))
-    }
-
-    fn is_of(&self, miss: &KnownMiss, row: &Row) -> bool {
-        miss.cases.contains(&row.case)
-            && miss.methods.contains(&row.method)
-            && admits(&miss.at, &self.line(row).at.unwrap_or_default())
+    pub fn known_miss(&self, row: &Row) -> Option<&Explanation> {
+        self.own(&self.experiment.misses).find(|miss| self.line(row).is_in(miss, &row.case))
     }
 
     /// Whether the rows of `miss` do miss, singly or pooled.
-    pub fn shows(&self, miss: &KnownMiss) -> bool {
-        let rows = || self.rows.iter().filter(|row| self.is_of(miss, row));
+    pub fn shows(&self, miss: &Explanation) -> bool {
+        let rows = || self.rows.iter().filter(|row| self.line(row).is_in(miss, &row.case));
         let members = rows().filter_map(|row| self.member(row)).collect();
         rows().any(|row| self.verdict(row).fails())
             || Pool::new(String::new(), members).fault().is_some()

@@ -4,43 +4,14 @@ use std::collections::HashMap;
 
 use super::claims::{self, Ruling};
 use super::number::{probability, width};
-use super::results::{Repeats, Results, unique};
+use super::outcome::{JudgedCell, OUTCOMES, Outcome};
+use super::results::{Results, unique};
 use super::study::Study;
 use super::table::Table;
-use crate::definition::{AUTOMATIC, Case, Finished, Measure};
+use crate::definition::{AUTOMATIC, Case, Measure};
 use crate::pool::Pool;
-use crate::verdict::Verdict;
 
-/// What the repeats of a cell come to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Outcome {
-    /// None misses, and one that is no time-out agrees.
-    Confirmed,
-    Missed,
-    TimeOut,
-    /// The intervals are too wide to tell, after the whole of a fixed budget.
-    TooWide,
-    NotRun,
-}
-
-/// Their names, in that order.
-const OUTCOMES: [&str; 5] = ["confirmed", "missed", "timed out", "too wide", "not run"];
-
-impl Outcome {
-    pub fn of(results: &Results, Repeats { rows, .. }: &Repeats) -> Self {
-        let agrees = |row| results.verdict(row) == Verdict::Agrees && !results.is_time_out(row);
-        let misses = |row| results.verdict(row).fails() || results.known_miss(row).is_some();
-        match () {
-            () if rows.is_empty() => Self::NotRun,
-            () if rows.iter().any(|row| misses(row)) => Self::Missed,
-            () if rows.iter().any(|row| agrees(row)) => Self::Confirmed,
-            () if rows.iter().any(|row| results.is_time_out(row)) => Self::TimeOut,
-            () => Self::TooWide,
-        }
-    }
-}
-
-/// The cells of a paper's methods. Where the paper does not say, a cell counts as finished there.
+/// The cells of a paper's methods.
 #[derive(Default)]
 struct Counts {
     /// Those that the paper finished, by outcome.
@@ -52,29 +23,11 @@ struct Counts {
 impl Counts {
     /// A cell that is in several `tables` counts as it stands in the last.
     fn of<'a>(tables: impl IntoIterator<Item = &'a Results>) -> Self {
-        let mut cells = HashMap::new();
-        for results in tables {
-            let (experiment, (swept, others)) = (&results.experiment, results.lines());
-            let lines = swept.into_iter().chain(others).filter(|line| {
-                experiment.has_method(line.method)
-                    && !experiment.unjudged.contains(&line.method.into())
-            });
-            for (line, case) in
-                lines.flat_map(|line| results.cases.iter().map(move |case| (line, case)))
-            {
-                let cell = results.repeats(case, line);
-                let is_beyond =
-                    results.printed(case, line).iter().any(|it| it.finished == Finished::No);
-                if cell.planned > 0 {
-                    cells.insert(
-                        (&case.name, line.method, line.at),
-                        (is_beyond, Outcome::of(results, &cell)),
-                    );
-                }
-            }
-        }
+        let cells = tables.into_iter().flat_map(JudgedCell::all_of);
+        let cells: HashMap<_, _> =
+            cells.map(|it| ((&it.case.name, it.line.method, it.line.at), it)).collect();
         let mut counts = Self::default();
-        for (is_beyond, outcome) in cells.into_values() {
+        for JudgedCell { is_beyond, outcome, .. } in cells.into_values() {
             match is_beyond {
                 true => counts.beyond += usize::from(outcome == Outcome::Confirmed),
                 false => counts.finished[outcome as usize] += 1,
@@ -139,18 +92,6 @@ pub fn pools(pools: &[Pool]) -> Table {
             .into(),
         ..Table::simple("Pools", &header, 1, pools.iter().map(row).collect())
     }
-}
-
-/// Why each known miss happens.
-pub fn misses(study: &Study) -> Table {
-    let mut rows = Vec::new();
-    for results in &study.tables {
-        rows.extend(results.known_misses().map(|miss| {
-            let cells = format!("{} on {}", miss.methods.join(", "), miss.cases.join(", "));
-            vec![results.experiment.name.clone(), cells, miss.reason.clone()]
-        }));
-    }
-    Table::simple("Methods that miss", &["table", "cells", "why"], 3, rows)
 }
 
 /// For each paper: what was confirmed, what was not, and the values that are wrong.

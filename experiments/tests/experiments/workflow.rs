@@ -153,7 +153,7 @@ fn a_miss_passes_only_with_a_reason_and_a_reason_only_with_a_miss() {
 }
 
 #[test]
-fn the_paper_profile_may_lack_cells_and_shows_which() {
+fn a_paper_profile_that_lacks_cells_shows_which_and_can_be_extended() {
     let project = Project::finished();
     let grid = "experiments/tables/paper-table1.toml";
     expect(project.call("run --profile paper"), 0, "0 cells to compute");
@@ -161,10 +161,36 @@ fn the_paper_profile_may_lack_cells_and_shows_which() {
     fs::remove_dir_all(project.0.path().join("target")).unwrap();
     expect(project.call("run paper --profile paper --extend 0"), 0, "2 cells to compute, 3 found");
     project.call("run");
-    expect(project.call("check"), 0, "Passed");
+    expect(project.call("check"), 1, "run `make replicate-paper-table1 PROFILE=paper`");
     expect(project.call("report paper --profile paper"), 0, "Confirmed 3 of 4 cells; 1 not run.");
     project.call("run --profile paper --extend 1");
     expect(project.call("report paper --profile paper"), 0, "Confirmed 4 of 4 cells.");
+    expect(project.call("check"), 0, "Passed");
+}
+
+#[test]
+fn a_time_out_is_not_repeated_and_passes_only_with_a_reason() {
+    let project = Project::finished();
+    let grid = "experiments/tables/paper-table1.toml";
+    let hopeless = r#"}, { name = "exact", importance = "q", rel_error = 1e-4, split = [2] }]"#;
+    project.edit(grid, "}]", hopeless);
+    project.edit(grid, "title", "profile = { default = {}, paper = { repeats = 3 } }\ntitle");
+    project.call("run");
+    project.call("run --profile paper");
+    let rows = records(&project.0.path().join("results/paper/paper-table1.csv"));
+    let repeats = |method| rows.iter().filter(|row| row["method"] == method).count();
+    assert_eq!([repeats("exact"), repeats("Monte Carlo")], [1, 3]);
+    expect(project.call("check"), 1, "inconclusive with no reason given: exact (2) on <8>");
+
+    let reason =
+        r#"{ profile = "paper", cases = ["queue/<8>"], methods = ["exact"], reason = "Dear." }"#;
+    project.edit(grid, "title", &format!("inconclusive = [{reason}]\ntitle"));
+    expect(project.call("check"), 0, "Passed");
+    project.write("notes.md", "<!-- generated: reasons --><!-- end -->");
+    project.call("report --document notes.md");
+    assert!(project.read("notes.md").contains("| 1 timed out | exact (2) on"));
+    project.edit(grid, "[\"exact\"]", "[\"length\"]");
+    expect(project.call("check"), 1, "no cell of length is inconclusive");
 }
 
 #[test]
