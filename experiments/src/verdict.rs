@@ -42,7 +42,7 @@ impl Verdict {
         if !conclusive {
             return Self::Inconclusive;
         }
-        let critical = quantile(row.runs, 1.0 - FALSE_ALARM / comparisons as f64);
+        let critical = quantile(row, 1.0 - FALSE_ALARM / comparisons as f64);
         let error = relative_error(row);
         let within =
             |value: f64, error: f64| ln(row.estimate / value).abs() <= critical * error + ROUNDING;
@@ -73,18 +73,24 @@ impl fmt::Display for Verdict {
     }
 }
 
-/// The relative standard error of the estimate. Where it rests on 30 replications or 40 batches,
-/// which a row does not tell, it is taken up to 7% too large.
+/// The relative standard error of the estimate.
 pub fn relative_error(row: &Row) -> f64 {
-    row.width() / quantile(row.runs, row.confidence)
+    row.width() / quantile(row, row.confidence)
 }
 
-/// Student's two-sided quantile for the mean of `runs` samples. A cell with fewer than two runs
-/// has its variance from elsewhere, and gets the normal quantile, as do very many runs.
-fn quantile(runs: u64, confidence: f64) -> f64 {
+/// Student's two-sided quantile for the samples of `row`: its runs, or the replications or batches
+/// that its method makes of them. A cell with fewer than two has its variance from elsewhere, and
+/// gets the normal quantile, as do very many.
+fn quantile(row: &Row, confidence: f64) -> f64 {
     /// From here on the two quantiles agree to three digits.
     const NORMAL: u64 = 10_000;
-    student(if runs < 2 { NORMAL } else { NORMAL.min(runs - 1) } as f64, confidence)
+    let fixed = row.settings.split("; ").find_map(|setting| match setting {
+        "engine=sos" | "engine=gos" => Some(30),
+        "tool=batch-means" => Some(40),
+        _ => None,
+    });
+    let samples = fixed.unwrap_or(row.runs);
+    student(if samples < 2 { NORMAL } else { NORMAL.min(samples - 1) } as f64, confidence)
 }
 
 /// Student's two-sided quantile.
@@ -120,6 +126,12 @@ mod tests {
         assert_eq!(Verdict::of(&row, &case(1e-9), 1), Verdict::MissesTruth);
         assert_eq!(Verdict::of(&row, &case(1e-9), 100), Verdict::Agrees);
         assert_eq!(Verdict::of(&row, &case(1.05e-9), 100), Verdict::MissesTruth);
+    }
+
+    #[test]
+    fn an_interval_from_30_replications_has_their_quantile() {
+        let row = Row { settings: "engine=gos; step=3".into(), ..row(1e-9, 0.02045) };
+        assert!((relative_error(&row) - 0.01).abs() < 1e-5, "{}", relative_error(&row));
     }
 
     #[test]

@@ -76,7 +76,9 @@ impl Chart {
     /// Points that the axis has no place for, such as 0 on a logarithmic one, are left out.
     pub fn svg(&self) -> Result<String> {
         let series = unique(self.points().map(|point| &*point.series));
-        let crowded = self.ticks.len() * series.len() > 20;
+        // Half of the width has room for 20 points, and for labels of 45 characters in all.
+        let longest = self.ticks.iter().map(String::len).max().unwrap_or_default();
+        let crowded = self.ticks.len() * series.len() > 20 || self.ticks.len() * longest > 45;
         let columns = if crowded || self.panels.len() == 1 { 1 } else { 2 };
         let rows = self.panels.len().div_ceil(columns) as i32;
         let mut svg = String::new();
