@@ -170,8 +170,8 @@ impl<P: Process> Pilot<'_, P> {
         Ok(TrialEnd::Failed)
     }
 
-    /// The importance that half of the events of plain runs do not exceed, and the share of those that
-    /// do. That is never taken for 0.
+    /// The importance that half of the events of plain runs do not exceed, and the share of the
+    /// events above it, of which at least one is counted.
     pub fn typical_importance(&mut self, events: usize) -> Result<(f64, f64), Halt> {
         let mut values = Vec::with_capacity(events);
         let mut particle = self.root()?;
