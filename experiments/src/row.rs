@@ -4,7 +4,6 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::definition::Sweep;
 use crate::error::{Error, Result};
 use crate::files;
 
@@ -92,6 +91,39 @@ impl Row {
             Sweep::Prolong => self.prolong.map(u64::from),
             Sweep::Step => self.step.map(u64::from),
             Sweep::MaxEvents => self.max_events,
+        }
+    }
+}
+
+/// The setting that may be a list of values.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Sweep {
+    #[default]
+    Split,
+    Prolong,
+    Step,
+    MaxEvents,
+}
+
+impl Sweep {
+    /// Its name in the papers.
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Split => "split",
+            Self::Prolong => "j",
+            Self::Step => "step width d",
+            Self::MaxEvents => "samples",
+        }
+    }
+
+    /// Its name in [`seldom::Settings`].
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Split => "split",
+            Self::Prolong => "prolong",
+            Self::Step => "step",
+            Self::MaxEvents => "max_events",
         }
     }
 }

@@ -3,7 +3,7 @@
 use seldom_maths::square;
 use serde::{Deserialize, Serialize};
 
-use crate::{Interval, IntervalMethod, Moments};
+use crate::{Interval, IntervalMethod, Moments, Summary};
 
 /// Streaming statistics of independent pairs (x, y), to estimate R = Σx / Σy.
 ///
@@ -71,6 +71,21 @@ impl RatioMoments {
         let share = if y > 0.0 { x / (x + y) } else { 1.0 };
         square(share) * self.x.variance_of_variance()
             + square(1.0 - share) * self.y.variance_of_variance()
+    }
+}
+
+impl From<&RatioMoments> for Summary {
+    fn from(pairs: &RatioMoments) -> Self {
+        let (x, y, deviation) = (pairs.numerator(), pairs.denominator(), pairs.deviation());
+        Self {
+            // Pairs with y = 0 do not show that the ratio is small, nor that it is near 1.
+            count: if deviation == 0.0 { y.hits() } else { y.count() },
+            hits: x.hits().min(y.hits()),
+            mean: pairs.estimate(),
+            deviation,
+            variance_of_variance: pairs.variance_of_variance(),
+            is_binary: false,
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use seldom_maths::square;
 
-use crate::{Moments, RatioMoments};
+use crate::Moments;
 
 /// An estimate from independent samples, which varies like the mean of `count` values with this
 /// standard `deviation`.
@@ -71,21 +71,6 @@ impl From<&Moments> for Summary {
             deviation: samples.deviation(),
             variance_of_variance: samples.variance_of_variance(),
             is_binary: samples.is_binary(),
-        }
-    }
-}
-
-impl From<&RatioMoments> for Summary {
-    fn from(pairs: &RatioMoments) -> Self {
-        let (x, y, deviation) = (pairs.numerator(), pairs.denominator(), pairs.deviation());
-        Self {
-            // Pairs with y = 0 do not show that the ratio is small, nor that it is near 1.
-            count: if deviation == 0.0 { y.hits() } else { y.count() },
-            hits: x.hits().min(y.hits()),
-            mean: pairs.estimate(),
-            deviation,
-            variance_of_variance: pairs.variance_of_variance(),
-            is_binary: false,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use seldom_model::Distribution;
+use seldom_model::{Definition, Distribution, Type};
 use seldom_source::{Diagnostic, Origin};
 
 /// An index into [`Tree::elements`].
@@ -10,6 +10,9 @@ pub(crate) type Id = usize;
 
 /// The name of the constant that holds the mission time.
 pub(crate) const MISSION: &str = "T";
+
+/// The label of the top event.
+pub(crate) const FAILED: &str = "failed";
 
 /// A fault tree without cycles, in which every name is known and no spare modules overlap.
 #[derive(Clone, Debug)]
@@ -267,4 +270,12 @@ pub(crate) fn closure<I: IntoIterator<Item = Id>>(
         open.extend(next(id).into_iter().filter(|&it| found.insert(it)));
     }
     found
+}
+
+/// `values` as the constants of a model.
+pub(crate) fn definitions<'v>(
+    values: impl IntoIterator<Item = (&'v String, &'v f64)>,
+) -> BTreeMap<String, Definition> {
+    let constant = |value: f64| Definition { kind: Type::Real, value: value.into() };
+    values.into_iter().map(|(name, &value)| (name.clone(), constant(value))).collect()
 }

@@ -1,8 +1,8 @@
 //! What can go wrong while a model runs.
 
-use seldom_source::Diagnostic;
+use serde::{Deserialize, Serialize};
 
-use crate::{ClockId, CommandId, Model, Undefined, VariableId, limits};
+use crate::{ClockId, CommandId, VariableId};
 
 /// A mistake in a model that a run has met.
 #[derive(Clone, Debug, PartialEq)]
@@ -34,7 +34,7 @@ pub enum FaultKind {
     BadTotal(f64),
     /// An expression has no value.
     Undefined(Undefined),
-    /// An event has more than [`limits::OUTCOMES`] outcomes, so they cannot be listed.
+    /// An event has more than [`crate::limits::OUTCOMES`] outcomes, so they cannot be listed.
     TooManyOutcomes,
 }
 
@@ -45,79 +45,27 @@ impl FaultKind {
     }
 }
 
-impl Fault {
-    /// The error that tells the author of `model`, with the state that caused it.
-    pub fn diagnose(&self, model: &Model) -> Diagnostic {
-        let (what, hint) = self.kind.explain(model);
-        let state = model.describe(&self.state);
-        let error = Diagnostic::error(format!("{what}, in the state {state}")).with_hint(hint);
-        match (self.command, self.kind) {
-            (Some(command), _) => error.at(&model.commands[command].origin),
-            (None, FaultKind::SpentClock(clock)) => error.at(&model.clocks[clock].origin),
-            (None, _) => error,
-        }
-    }
+/// What a language leaves without a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error, Serialize, Deserialize)]
+pub enum Undefined {
+    /// PRISM's `mod(i, n)` with `n <= 0`.
+    #[error("the divisor of `mod` is not positive")]
+    Modulus,
+    /// PRISM's `pow(i, n)` of whole numbers with `n < 0`.
+    #[error("a whole number is raised to a negative power")]
+    Exponent,
+    /// What a transition adds to a bounded reward, unless that is a natural number.
+    #[error("a reward with a bound is negative or not whole")]
+    Count,
 }
 
-impl FaultKind {
-    fn explain(self, model: &Model) -> (String, &'static str) {
+impl Undefined {
+    /// What to do about it.
+    pub fn hint(self) -> &'static str {
         match self {
-            Self::OutOfRange(variable, value)
-                if model.variables[variable].is_unbounded()
-                    && value.abs() > crate::Variable::UNBOUNDED.into() =>
-            {
-                let name = &model.variables[variable].name;
-                (
-                    format!("`{name}` overflows: it is set to {value}"),
-                    "an integer without bounds holds the values from -1e9 to 1e9",
-                )
-            }
-            Self::Undefined(what) => (what.to_string(), what.hint()),
-            Self::OutOfRange(variable, value) => {
-                let crate::Variable { name, lower, upper, .. } = &model.variables[variable];
-                (
-                    format!("`{name}` is set to {value}, out of its range [{lower}..{upper}]"),
-                    "widen the range, or strengthen the guard",
-                )
-            }
-            Self::BadIndex(first, index) => {
-                let name = model.variables[first].name.split('[').next().unwrap_or_default();
-                (
-                    format!("the index {index} is out of range for the array `{name}`"),
-                    "indices start at 0; guard against the -1 that a search returns",
-                )
-            }
-            Self::Conflict(other) => (
-                format!(
-                    "conflicting transitions: this one and the one at {} are both enabled",
-                    model.commands[other].origin
-                ),
-                "transitions on one clock or one input need guards that exclude each other",
-            ),
-            Self::CommittedLoop => (
-                "a loop of committed actions keeps time from passing".into(),
-                "a committed output must make its own guard false, at once or in a later step",
-            ),
-            Self::SpentClock(clock) => (
-                format!(
-                    "the clock `{}` enables a transition without having been set again",
-                    model.clocks[clock].name
-                ),
-                "clocks run whatever the guards say: set the clock in every transition that \
-                 makes it enable something anew",
-            ),
-            Self::BadWeight(weight) => (
-                format!("a rate or probability is {weight}"),
-                "rates and probabilities must be finite and not negative",
-            ),
-            Self::BadTotal(total) => (
-                format!("the probabilities add up to {total}"),
-                "the probabilities of a transition's branches must add up to 1",
-            ),
-            Self::TooManyOutcomes => (
-                format!("one event has more than {} outcomes", limits::OUTCOMES),
-                "such a model can be simulated, but its states cannot be listed",
-            ),
+            Self::Modulus => "guard against it, as in `n > 0 ? mod(i, n) : 0`",
+            Self::Exponent => "for a real result, write the base as in `pow(2.0, n)`",
+            Self::Count => "scale the reward and its bound so that it counts in whole numbers",
         }
     }
 }

@@ -4,6 +4,8 @@
 //! variables, with one of three kinds of [`Timing`]. [`Semantics`] says what a model does, plainly
 //! and slowly; the compiled simulator is tested against it, and [`StateSpace`] is built from it.
 
+mod choice;
+mod diagnose;
 mod distribution;
 mod distribution_names;
 mod expr;
@@ -18,17 +20,20 @@ mod reward;
 mod semantics;
 mod space;
 mod store;
+mod variable;
 
+pub use choice::{Chooser, FirstChoice, outcomes};
 pub use distribution::{BadParameter, Distribution};
-pub use expr::{ArrayOp, BinaryOp, Expr, FoldOp, Scope, Table, UnaryOp, Undefined};
-pub use fault::{Fault, FaultKind};
+pub use expr::{ArrayOp, BinaryOp, Expr, FoldOp, Scope, Table, UnaryOp};
+pub use fault::{Fault, FaultKind, Undefined};
 pub use network::{
-    ActionId, Array, Assignment, Branch, Clock, ClockId, Command, CommandId, Definition, Model,
-    Module, ModuleId, Synchronisation, Target, Timing, Trigger, Type, Variable, VariableId,
+    Assignment, Branch, Clock, Command, Definition, Model, Module, Synchronisation, Target, Timing,
+    Trigger,
 };
-pub use property::{Events, Formula, Property, Quantity, Query, RewardBound, Skipped};
+pub use property::{Formula, Property, Quantity, Query, RewardBound, Skipped};
 pub use questions::{Bounds, Counter, Path, Questions, Temporal};
-pub use reward::{DeclaredReward, Horizon, Reward};
-pub use semantics::{Channel, Chooser, Effects, FirstChoice, Move, Outcome, Semantics, outcomes};
+pub use reward::{DeclaredReward, Events, Horizon, Reward};
+pub use semantics::{Channel, Effects, Move, Outcome, Semantics};
 pub use space::{Edge, ExploreError, StateSpace};
 pub use store::StateStore;
+pub use variable::{ActionId, Array, ClockId, CommandId, ModuleId, Type, Variable, VariableId};

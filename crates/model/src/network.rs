@@ -4,18 +4,10 @@ use std::collections::BTreeMap;
 
 use seldom_source::Origin;
 
-use crate::{DeclaredReward, Distribution, Expr, Property, Skipped};
-
-/// An index into [`Model::variables`], and so into a state.
-pub type VariableId = usize;
-/// An index into [`Model::clocks`].
-pub type ClockId = usize;
-/// An index into [`Model::actions`].
-pub type ActionId = usize;
-/// An index into [`Model::modules`].
-pub type ModuleId = usize;
-/// An index into [`Model::commands`].
-pub type CommandId = usize;
+use crate::{
+    ActionId, Array, ArrayOp, ClockId, DeclaredReward, Distribution, Expr, ModuleId, Property,
+    Skipped, Type, Variable, VariableId,
+};
 
 /// How time passes in a model.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -61,17 +53,6 @@ pub struct Model {
     pub skipped: Vec<Skipped>,
 }
 
-/// The type of a value in the model text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Type {
-    /// True or false, held as 1 or 0.
-    Bool,
-    /// A whole number.
-    Int,
-    /// A floating-point number.
-    Real,
-}
-
 /// A named constant or formula.
 #[derive(Clone, Debug)]
 pub struct Definition {
@@ -79,49 +60,6 @@ pub struct Definition {
     pub kind: Type,
     /// Its value; a literal for a constant.
     pub value: Expr,
-}
-
-/// A bounded integer or Boolean variable.
-#[derive(Clone, Debug)]
-pub struct Variable {
-    /// Its name; `a[3]` for an entry of an array.
-    pub name: String,
-    /// The module that declares it; none for a global variable.
-    pub owner: Option<ModuleId>,
-    /// [`Type::Bool`] or [`Type::Int`].
-    pub kind: Type,
-    /// Its least value.
-    pub lower: i32,
-    /// Its greatest value.
-    pub upper: i32,
-    /// Its value at the start.
-    pub initial: i32,
-}
-
-impl Variable {
-    /// The bound of an integer that is declared without one. A run that passes it fails.
-    pub const UNBOUNDED: i32 = 1_000_000_000;
-
-    /// Whether it was declared without a lower or without an upper bound.
-    pub fn is_unbounded(&self) -> bool {
-        self.lower == -Self::UNBOUNDED || self.upper == Self::UNBOUNDED
-    }
-}
-
-/// A run of neighbouring variables.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Array {
-    /// The entry at index 0.
-    pub first: VariableId,
-    /// The number of entries, at least 1.
-    pub len: usize,
-}
-
-impl Array {
-    /// Its entries.
-    pub fn entries(self) -> std::ops::Range<VariableId> {
-        self.first..self.first + self.len
-    }
 }
 
 /// A clock, which is sampled at the start and whenever a branch sets it.
@@ -299,5 +237,23 @@ impl Model {
             parts.push("all else as at the start".into());
         }
         parts.join(", ")
+    }
+}
+
+impl Expr {
+    /// Whether it reads only what `model` has, and makes no random choice. An expression that was
+    /// read from a file must pass this before it is evaluated or compiled.
+    pub fn fits(&self, model: &Model) -> bool {
+        let variables = model.variables.len();
+        !self.contains(&|node| match node {
+            Self::Variable(variable) => *variable >= variables,
+            Self::OfArray(ArrayOp::RandomEqual, ..) => true,
+            Self::Element(array, _) | Self::OfArray(_, array, _) => {
+                array.len == 0 || array.first.saturating_add(array.len) > variables
+            }
+            Self::Table(table) => table.variables().iter().any(|&it| it >= variables),
+            Self::Age(clock) => *clock >= model.clocks.len(),
+            _ => false,
+        })
     }
 }

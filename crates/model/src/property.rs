@@ -2,7 +2,7 @@
 
 use seldom_source::{Diagnostic, Origin};
 
-use crate::{ActionId, Expr, FoldOp, Horizon, Reward, Type};
+use crate::{Events, Expr, FoldOp, Horizon, Reward, Type};
 
 /// A question with its name and text.
 #[derive(Clone, Debug)]
@@ -152,21 +152,5 @@ impl Query {
                 Expr::fold(FoldOp::Or, events.chain([reward.rate.may_be_nonzero()]))
             }
         }
-    }
-}
-
-/// A kind of event. An event is one timed transition with the committed steps that follow it.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Events {
-    /// The event must carry one of these actions; if there are none, any event will do.
-    pub actions: Vec<ActionId>,
-    /// What must hold in the stable state before the event.
-    pub when: Expr,
-}
-
-impl Events {
-    /// Whether an event that carries `actions` has the right label.
-    pub fn labels(&self, actions: &[ActionId]) -> bool {
-        self.actions.is_empty() || actions.iter().any(|action| self.actions.contains(action))
     }
 }

@@ -2,7 +2,7 @@
 
 use seldom_source::Diagnostic;
 
-use crate::{BinaryOp, Events, Expr, FoldOp, UnaryOp};
+use crate::{ActionId, BinaryOp, Expr, FoldOp, UnaryOp};
 
 /// A reward structure. Its values may have either sign.
 #[derive(Clone, Debug, PartialEq)]
@@ -92,5 +92,21 @@ impl Expr {
             Self::Binary(op, ..) if op.compares() => self.clone(),
             _ => Expr::binary(BinaryOp::NotEqual, self.clone(), 0.0.into()),
         }
+    }
+}
+
+/// A kind of event. An event is one timed transition with the committed steps that follow it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Events {
+    /// The event must carry one of these actions; if there are none, any event will do.
+    pub actions: Vec<ActionId>,
+    /// What must hold in the stable state before the event.
+    pub when: Expr,
+}
+
+impl Events {
+    /// Whether an event that carries `actions` has the right label.
+    pub fn labels(&self, actions: &[ActionId]) -> bool {
+        self.actions.is_empty() || actions.iter().any(|action| self.actions.contains(action))
     }
 }

@@ -9,6 +9,7 @@ mod clock;
 mod compiled;
 mod forcible;
 mod observer;
+mod simd;
 mod stationary_age;
 mod tabulated;
 

@@ -7,18 +7,18 @@
 mod lexer;
 pub mod limits;
 mod lower;
-mod measure;
 mod parse;
 mod queries;
 mod tree;
 
 pub use lexer::{Span, TokenKind};
-pub use lower::{Definition, Domain, FUNCTIONS, Scope, Symbol, in_context, in_order};
-pub use measure::Rewards;
+pub use lower::{Scope, Symbol, in_context, in_order};
 pub use parse::Parser;
 pub use queries::{dialect_of, parse_composition, parse_events, parse_expression};
+pub use tree::measure::Rewards;
 pub use tree::{
-    ActionFilter, Constant, Name, Nested, Node, NodeKind, Operator, Range, Stated, Update, Values,
+    ActionFilter, Constant, Definition, Domain, FUNCTIONS, Name, Nested, Node, NodeKind, Operator,
+    Range, Stated, Update, Values,
 };
 
 /// The language that an expression is written in.

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use toml::Table;
 
-use super::{Case, Printed};
-use crate::row::Row;
+use super::{Case, Measure, Printed};
+use crate::row::{Row, Sweep};
 
 /// The name of the row that `monte_carlo` adds.
 pub const MONTE_CARLO: &str = "Monte Carlo";
@@ -157,39 +157,6 @@ pub enum Layout {
     Cases,
 }
 
-/// The setting that may be a list of values.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Sweep {
-    #[default]
-    Split,
-    Prolong,
-    Step,
-    MaxEvents,
-}
-
-impl Sweep {
-    /// Its name in the papers.
-    pub fn label(self) -> &'static str {
-        match self {
-            Self::Split => "split",
-            Self::Prolong => "j",
-            Self::Step => "step width d",
-            Self::MaxEvents => "samples",
-        }
-    }
-
-    /// Its name in [`seldom::Settings`].
-    pub fn key(self) -> &'static str {
-        match self {
-            Self::Split => "split",
-            Self::Prolong => "prolong",
-            Self::Step => "step",
-            Self::MaxEvents => "max_events",
-        }
-    }
-}
-
 /// Fields of [`seldom::Settings`], and `property`, `part`, `repeats` and `tool`.
 #[derive(Clone, Debug, Default, Deserialize)]
 pub struct Layer {
@@ -246,25 +213,6 @@ pub struct Claim {
     pub within: (f64, f64),
     /// Why it does not hold here, if that is known.
     pub reason: Option<String>,
-}
-
-/// What a [`Claim`] compares. Less is better.
-#[derive(Clone, Copy, Debug, Default, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Measure {
-    /// The events needed for the paper's precision.
-    #[default]
-    Events,
-    /// The runs needed for the paper's precision.
-    Runs,
-    /// The relative half-width of the interval.
-    Width,
-    /// The half-width at the sample size of the paper on sojourn times, in units of 1e-11.
-    Radius,
-    /// The distance from the true value at that size, in percent.
-    Error,
-    /// The estimate.
-    Estimate,
 }
 
 /// The cells of these methods at these swept values. What is left out does not restrict.

@@ -12,10 +12,8 @@ use toml::{Table, Value};
 
 pub use case::Case;
 pub use cell::{Cell, Part, Tool};
-pub use experiment::{
-    Claim, Experiment, Explanation, Layout, Measure, Profile, Selection, Sweep, admits,
-};
-pub use printed::{Finished, Printed};
+pub use experiment::{Claim, Experiment, Explanation, Layout, Profile, Selection, admits};
+pub use printed::{Finished, Measure, Printed};
 
 use crate::error::{About, Error, Result};
 use crate::files;

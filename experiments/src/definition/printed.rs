@@ -2,8 +2,6 @@
 
 use serde::Deserialize;
 
-use super::Measure;
-
 /// One line of a file in `printed/`.
 #[derive(Clone, Debug, Deserialize)]
 pub struct Printed {
@@ -30,6 +28,25 @@ pub enum Finished {
     /// In some of its repeats.
     Partly,
     No,
+}
+
+/// What a claim compares. Less is better.
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Measure {
+    /// The events needed for the paper's precision.
+    #[default]
+    Events,
+    /// The runs needed for the paper's precision.
+    Runs,
+    /// The relative half-width of the interval.
+    Width,
+    /// The half-width at the sample size of the paper on sojourn times, in units of 1e-11.
+    Radius,
+    /// The distance from the true value at that size, in percent.
+    Error,
+    /// The estimate.
+    Estimate,
 }
 
 impl Printed {

@@ -32,7 +32,6 @@ use crate::{Result, Tree};
 use builder::Builder;
 use gates::GateState;
 use leaves::LeafState;
-pub(crate) use properties::FAILED;
 
 /// What a model is made for. The variables of the tree have the same numbers in all three.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,16 +6,13 @@ use seldom_model::{Definition, Expr, Horizon, Model, Property, Query, Reward, Sk
 use seldom_source::Diagnostic;
 
 use crate::Tree;
-use crate::tree::MISSION;
-
-/// The label of the top event.
-pub const FAILED: &str = "failed";
+use crate::tree::{FAILED, MISSION, definitions};
 
 /// Adds the constants, a label and a formula for each element that has `failed`, and the
 /// properties.
 pub fn add(tree: &Tree, mut failed: Vec<Expr>, model: &mut Model) {
     let top = failed[tree.top].clone();
-    model.definitions = crate::read::definitions(&tree.constants);
+    model.definitions = definitions(&tree.constants);
     let variables: HashSet<&str> = model.variables.iter().map(|it| it.name.as_str()).collect();
     for &id in &tree.order {
         let (name, value) = (&tree[id].name, std::mem::replace(&mut failed[id], Expr::Bool(false)));

@@ -18,7 +18,6 @@ use crate::{Result, limits};
 use grammar::{Body, File};
 use lexer::Word;
 use numbers::Numbers;
-pub(crate) use numbers::definitions;
 
 impl Tree {
     /// Reads and checks a tree.

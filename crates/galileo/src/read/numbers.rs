@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use seldom_model::{Definition, Model, Type};
+use seldom_model::Model;
 use seldom_source::{Diagnostic, Source};
 use seldom_syntax::{Dialect, parse_expression};
 
 use super::lexer::Word;
-use crate::tree::MISSION;
+use crate::tree::{MISSION, definitions};
 use crate::{Result, limits};
 
 /// The values of the parameters, and of the mission time.
@@ -100,12 +100,4 @@ impl Numbers {
             value => Err(word.error(format!("`{what}` must be {rule}, but it is {value}"))),
         }
     }
-}
-
-/// `values` as the constants of a model.
-pub fn definitions<'v>(
-    values: impl IntoIterator<Item = (&'v String, &'v f64)>,
-) -> BTreeMap<String, Definition> {
-    let constant = |value: f64| Definition { kind: Type::Real, value: value.into() };
-    values.into_iter().map(|(name, &value)| (name.clone(), constant(value))).collect()
 }

@@ -114,6 +114,6 @@ fn open_order(tree: &Tree) -> Option<Diagnostic> {
 
 fn hidden_element(tree: &Tree) -> Option<Diagnostic> {
     let id =
-        tree.order.iter().find(|&&id| id != tree.top && tree[id].name == crate::lower::FAILED)?;
+        tree.order.iter().find(|&&id| id != tree.top && tree[id].name == crate::tree::FAILED)?;
     Some(tree[*id].error("in a property, `\"failed\"` is the top event and not this element"))
 }

@@ -8,7 +8,7 @@ use seldom_model::local::{Explorer, Local, Step};
 use seldom_model::{Expr, Trigger};
 
 pub(crate) use search::{NEVER, backward_search};
-pub(crate) use tabulate::tabulate;
+pub(crate) use tabulate::{tabulate, times};
 
 /// For each state of `local`, the fewest steps to a stable state where `goal` may hold, or
 /// [`NEVER`]. The module's own committed outputs take no time and do not count.

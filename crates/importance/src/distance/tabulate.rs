@@ -4,8 +4,6 @@ use std::sync::Arc;
 
 use seldom_model::{BinaryOp, Expr, FoldOp, StateStore, Table, VariableId};
 
-use crate::goal::times;
-
 /// The number of a state, and the function's value there.
 type Row = (usize, f64);
 
@@ -129,4 +127,9 @@ impl Function<'_> {
         }
         Some(ramp)
     }
+}
+
+/// `factor * term`, with no multiplication by 1 or -1.
+pub(crate) fn times(factor: f64, term: &Expr) -> Expr {
+    if factor == -1.0 { -term.clone() } else { Expr::from(factor) * term.clone() }
 }

@@ -3,6 +3,8 @@
 use seldom_model::local::{Explorer, Interval};
 use seldom_model::{BinaryOp, Expr, FoldOp, UnaryOp};
 
+use crate::distance::times;
+
 /// The share of a step below which a gap is taken for a rounding error: far above that of `f64`,
 /// and far below any fraction that a model means.
 const ROUNDING: f64 = 1e-9;
@@ -126,11 +128,6 @@ impl Inequality {
         }
         (self.is_whole() && !self.is_equation).then_some((needed as usize, conditions))
     }
-}
-
-/// `factor * term`, with no multiplication by 1 or -1.
-pub(crate) fn times(factor: f64, term: &Expr) -> Expr {
-    if factor == -1.0 { -term.clone() } else { Expr::from(factor) * term.clone() }
 }
 
 /// `expr` as a constant multiple of one of its operands.

@@ -9,7 +9,7 @@ mod states;
 
 pub(crate) use formula::Formula;
 pub(crate) use gates::Gates;
-pub(crate) use inequality::{Inequality, times};
+pub(crate) use inequality::Inequality;
 pub(crate) use project::{project, separate};
 pub(crate) use rewrite::{raising, substitute};
 pub use states::goal_states;

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use seldom_model::local::{Explorer, Home, Interval};
 use seldom_model::{BinaryOp, Expr, FoldOp};
 
-use super::inequality::times;
 use super::{Formula, Inequality};
+use crate::distance::times;
 
 /// The local goal of each home: the clauses of the disjunctive normal form that speak of it, each
 /// cut down to its literals. Literals that span homes are ignored.

@@ -5,10 +5,10 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use seldom_model::{ActionId, BinaryOp, Expr, Module, Timing, VariableId};
 use seldom_source::Diagnostic;
 
-use super::Reader;
 use super::document::MAX_NODES;
 use super::json::Json;
 use super::timed::{Timers, start_edge};
+use super::{Reader, Vector};
 use crate::names::Names;
 
 /// One element of the system: an automaton, which may occur more than once.
@@ -29,14 +29,6 @@ pub struct Instance<'d> {
     pub location: Option<VariableId>,
     pub timers: Timers<'d>,
     numbers: HashMap<&'d str, usize>,
-}
-
-/// A synchronisation vector.
-pub struct Vector<'d> {
-    pub json: Json<'d>,
-    pub result: Option<ActionId>,
-    /// The modules that take part, at least one, with their actions.
-    pub parts: Vec<(usize, ActionId)>,
 }
 
 impl<'d> Instance<'d> {

@@ -8,11 +8,10 @@ use seldom_model::{
 };
 use seldom_source::Diagnostic;
 
-use super::automata::Vector;
 use super::edges::check_probabilities;
 use super::expr::Place;
 use super::json::Json;
-use super::{Read, Reader};
+use super::{Read, Reader, Vector};
 
 /// A command with the edge that it stands for. Without one, it is where an input-enabled
 /// automaton takes part and does nothing.

@@ -6,7 +6,7 @@ use seldom_model::{Definition, Type};
 use seldom_source::Diagnostic;
 
 use super::document::Kind;
-use super::expr::{Place, Typed};
+use super::expr::{Place, Typed, describe};
 use super::json::Json;
 use super::symbols::Symbol;
 use super::{Failure, Read, Reader};
@@ -170,13 +170,4 @@ fn parse_value(text: &str, kind: Type) -> Option<f64> {
     }
     let value: f64 = text.parse().ok()?;
     (value.is_finite() && (kind == Type::Real || value.fract() == 0.0)).then_some(value)
-}
-
-/// A value of the type, for messages.
-pub fn describe(kind: Type) -> &'static str {
-    match kind {
-        Type::Bool => "true or false",
-        Type::Int => "a whole number",
-        Type::Real => "a finite number",
-    }
 }

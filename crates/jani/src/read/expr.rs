@@ -2,9 +2,7 @@
 
 use seldom_model::{Array, Expr, FoldOp, ModuleId, Type, limits};
 
-use super::constants::describe;
 use super::document::Kind;
-use super::functions::Call;
 use super::json::Json;
 use super::symbols::Symbol;
 use super::{Failure, Read, Reader};
@@ -71,6 +69,30 @@ impl Place<'_, '_> {
     /// A place in `module` where transient variables do not have the values of the state.
     pub fn update(module: Option<ModuleId>) -> Self {
         Self { module, reads: Reads::Variables, ..Self::CONSTANT }
+    }
+}
+
+/// A value of the type, for messages.
+pub fn describe(kind: Type) -> &'static str {
+    match kind {
+        Type::Bool => "true or false",
+        Type::Int => "a whole number",
+        Type::Real => "a finite number",
+    }
+}
+
+/// A call whose body is being read. Its arguments are read wherever the body uses them.
+pub struct Call<'a, 'd> {
+    pub parameters: &'a [&'d str],
+    pub arguments: &'a [Json<'d>],
+    pub caller: Place<'a, 'd>,
+}
+
+impl<'a, 'd> Call<'a, 'd> {
+    /// The argument for the parameter `name`, and the place of the call.
+    fn argument(&self, name: &str) -> Option<(Json<'d>, Place<'a, 'd>)> {
+        let index = self.parameters.iter().position(|&parameter| parameter == name)?;
+        Some((self.arguments[index], self.caller))
     }
 }
 

@@ -3,7 +3,7 @@
 use seldom_model::{Array, ArrayOp, Expr, ModuleId};
 use seldom_source::Diagnostic;
 
-use super::expr::{Place, Reads, Typed};
+use super::expr::{Call, Place, Reads, Typed};
 use super::json::Json;
 use super::{Read, Reader};
 use crate::array_functions::{FUNCTIONS, random_share, result_type};
@@ -16,21 +16,6 @@ pub struct Function<'d> {
     module: Option<ModuleId>,
     /// The function of an array that it spells out, if it is one that we wrote.
     built_in: Option<(ArrayOp, Array)>,
-}
-
-/// A call whose body is being read. Its arguments are read wherever the body uses them.
-pub struct Call<'a, 'd> {
-    parameters: &'a [&'d str],
-    arguments: &'a [Json<'d>],
-    caller: Place<'a, 'd>,
-}
-
-impl<'a, 'd> Call<'a, 'd> {
-    /// The argument for the parameter `name`, and the place of the call.
-    pub fn argument(&self, name: &str) -> Option<(Json<'d>, Place<'a, 'd>)> {
-        let index = self.parameters.iter().position(|&parameter| parameter == name)?;
-        Some((self.arguments[index], self.caller))
-    }
 }
 
 impl<'d> Reader<'d> {

@@ -8,9 +8,8 @@ use std::collections::BTreeMap;
 
 use seldom_model::{Assignment, Branch, Command, Expr, FoldOp, Target, Trigger, VariableId};
 
-use super::automata::Vector;
 use super::edges::size;
-use super::{Read, Reader};
+use super::{Read, Reader, Vector};
 
 impl Reader<'_> {
     /// The commands for `vector`, whose `parts` have these edges.

@@ -50,6 +50,14 @@ const FEATURES: [&str; 14] = [
     crate::EVENT_REWARDS,
 ];
 
+/// A synchronisation vector.
+struct Vector<'d> {
+    json: Json<'d>,
+    result: Option<ActionId>,
+    /// The modules that take part, at least one, with their actions.
+    parts: Vec<(usize, ActionId)>,
+}
+
 /// Reads a JANI model of the type `dtmc`, `ctmc`, `ma` or `sta`, with its properties.
 ///
 /// `constants` are names and values, as text, that fill or override the model's constants; names

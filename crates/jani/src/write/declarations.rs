@@ -5,16 +5,8 @@ use std::collections::HashMap;
 use seldom_model::{Expr, Model, Type, Variable};
 use serde_json::{Value, json};
 
-use super::expr::literal;
+use super::expr::{literal, type_name};
 use crate::names::Names;
-
-pub fn type_name(kind: Type) -> &'static str {
-    match kind {
-        Type::Bool => "bool",
-        Type::Int => "int",
-        Type::Real => "real",
-    }
-}
 
 fn bounded(kind: Type, lower: f64, upper: f64) -> Value {
     let [lower, upper] = [lower, upper].map(|bound| literal(bound, kind));

@@ -9,7 +9,6 @@ use seldom_model::{
 use seldom_source::Diagnostic;
 use serde_json::{Value, json};
 
-use super::declarations::type_name;
 use super::{object, unwritable};
 use crate::array_functions::{self, FUNCTIONS, PARAMETERS, QUADRATIC_LENGTH};
 
@@ -328,5 +327,13 @@ impl<'m> Printer<'m> {
             &array_functions::body(op, array).ok_or_else(too_long)?,
             array_functions::result_type(op),
         )
+    }
+}
+
+pub fn type_name(kind: Type) -> &'static str {
+    match kind {
+        Type::Bool => "bool",
+        Type::Int => "int",
+        Type::Real => "real",
     }
 }

@@ -10,7 +10,7 @@ mod rewards;
 mod timed;
 
 use seldom_model::{Model, Query, Timing, Trigger};
-use seldom_source::{Diagnostic, Source};
+use seldom_source::Diagnostic;
 use serde_json::{Value, json};
 
 use crate::names::Names;
@@ -24,23 +24,11 @@ struct Network {
     system: Value,
 }
 
-/// The JANI text of `model`, under the given `name`: an `sta`, `ctmc`, `ma` or `dtmc` by its timing.
-///
-/// The text is read back before it is returned, so it is known to load with all its properties.
-pub fn write_model(model: &Model, name: &str) -> Result<String, Diagnostic> {
-    let text = layout::text(&document(model, name)?);
-    let read = crate::parse_model(&Source::new(name, text.as_str()), &[]);
-    match read.and_then(|mut it| it.skipped.pop().map_or(Ok(()), |skipped| Err(skipped.reason))) {
-        Ok(()) => Ok(text),
-        Err(cause) => Err(unwritable(format!("the result would not load, since {cause}"))),
-    }
-}
-
-fn unwritable(why: impl std::fmt::Display) -> Diagnostic {
+pub fn unwritable(why: impl std::fmt::Display) -> Diagnostic {
     Diagnostic::error(format!("the model cannot be written as JANI: {why}"))
 }
 
-fn document(model: &Model, name: &str) -> Result<Value, Diagnostic> {
+pub fn text(model: &Model, name: &str) -> Result<String, Diagnostic> {
     let variables = model.variables.iter().map(|variable| &variable.name);
     let mut names: Names = variables.chain(model.arrays.keys()).collect();
     let constants = declarations::constants(model, &mut names);
@@ -99,7 +87,7 @@ fn document(model: &Model, name: &str) -> Result<Value, Diagnostic> {
         document[key] = list.into();
     }
     document["system"] = network.system;
-    Ok(document)
+    Ok(layout::text(&document))
 }
 
 /// An object with these members. Unlike `json!`, it moves them and does not copy them.

@@ -18,7 +18,7 @@ pub use eval::Scope;
 use serde::{Deserialize, Serialize};
 pub use table::Table;
 
-use crate::{Array, ClockId, VariableId};
+use crate::{Array, ClockId, Undefined, VariableId};
 
 /// An expression over the state. Build it with the constructors, which fold constants.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -52,31 +52,6 @@ pub enum Expr {
     Time,
     /// No value: to evaluate it is a fault.
     Undefined(Undefined),
-}
-
-/// What a language leaves without a value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error, Serialize, Deserialize)]
-pub enum Undefined {
-    /// PRISM's `mod(i, n)` with `n <= 0`.
-    #[error("the divisor of `mod` is not positive")]
-    Modulus,
-    /// PRISM's `pow(i, n)` of whole numbers with `n < 0`.
-    #[error("a whole number is raised to a negative power")]
-    Exponent,
-    /// What a transition adds to a bounded reward, unless that is a natural number.
-    #[error("a reward with a bound is negative or not whole")]
-    Count,
-}
-
-impl Undefined {
-    /// What to do about it.
-    pub fn hint(self) -> &'static str {
-        match self {
-            Self::Modulus => "guard against it, as in `n > 0 ? mod(i, n) : 0`",
-            Self::Exponent => "for a real result, write the base as in `pow(2.0, n)`",
-            Self::Count => "scale the reward and its bound so that it counts in whole numbers",
-        }
-    }
 }
 
 /// The operators of [`Expr::Unary`].

@@ -7,10 +7,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::table::StoredTable;
-use super::{ArrayOp, BinaryOp, Expr, FoldOp, Table, UnaryOp, Undefined};
+use super::table::{Real, StoredTable};
+use super::{ArrayOp, BinaryOp, Expr, FoldOp, Table, UnaryOp};
 use crate::limits::NESTING;
-use crate::{Array, ClockId, Model, VariableId};
+use crate::{Array, ClockId, Undefined, VariableId};
 
 /// The deepest expression that is read. A level of nesting in a text makes a few nodes at most.
 const MAX_DEPTH: usize = 5 * NESTING;
@@ -35,44 +35,7 @@ pub(super) enum Node {
     Undefined(Undefined),
 }
 
-/// A number, which is text if it is not finite.
-#[derive(Serialize, Deserialize)]
-#[serde(untagged)]
-pub(super) enum Real {
-    Finite(f64),
-    Other(String),
-}
-
-impl Real {
-    pub fn new(value: f64) -> Self {
-        if value.is_finite() { Self::Finite(value) } else { Self::Other(value.to_string()) }
-    }
-
-    pub fn value(&self) -> Result<f64, &'static str> {
-        match self {
-            Self::Finite(value) => Ok(*value),
-            Self::Other(text) => text.parse().map_err(|_| "text stands in the place of a number"),
-        }
-    }
-}
-
 impl Expr {
-    /// Whether it reads only what `model` has, and makes no random choice. An expression that was
-    /// read from a file must pass this before it is evaluated or compiled.
-    pub fn fits(&self, model: &Model) -> bool {
-        let variables = model.variables.len();
-        !self.contains(&|node| match node {
-            Self::Variable(variable) => *variable >= variables,
-            Self::OfArray(ArrayOp::RandomEqual, ..) => true,
-            Self::Element(array, _) | Self::OfArray(_, array, _) => {
-                array.len == 0 || array.first.saturating_add(array.len) > variables
-            }
-            Self::Table(table) => table.variables().iter().any(|&it| it >= variables),
-            Self::Age(clock) => *clock >= model.clocks.len(),
-            _ => false,
-        })
-    }
-
     fn write<'a>(&'a self, nodes: &mut Vec<Node>, tables: &mut Vec<&'a Table>) {
         self.operands().for_each(|operand| operand.write(nodes, tables));
         nodes.push(match self {

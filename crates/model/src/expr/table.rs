@@ -2,7 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::stored::Real;
 use crate::{StateStore, VariableId};
 
 /// A function of some variables, given by a list of their values.
@@ -81,6 +80,27 @@ pub(super) struct StoredTable {
 enum StoredLayout {
     Dense(Vec<(i32, u32)>),
     Sparse(Vec<Vec<i32>>),
+}
+
+/// A number, which is text if it is not finite.
+#[derive(Serialize, Deserialize)]
+#[serde(untagged)]
+pub(super) enum Real {
+    Finite(f64),
+    Other(String),
+}
+
+impl Real {
+    pub fn new(value: f64) -> Self {
+        if value.is_finite() { Self::Finite(value) } else { Self::Other(value.to_string()) }
+    }
+
+    pub fn value(&self) -> Result<f64, &'static str> {
+        match self {
+            Self::Finite(value) => Ok(*value),
+            Self::Other(text) => text.parse().map_err(|_| "text stands in the place of a number"),
+        }
+    }
 }
 
 impl Table {

@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Chooser, Effects, Semantics};
+use super::{Effects, Semantics};
 use crate::{
-    Assignment, Branch, ClockId, CommandId, Fault, FaultKind, FirstChoice, Scope, Target, Timing,
-    VariableId, limits,
+    Assignment, Branch, Chooser, ClockId, CommandId, Fault, FaultKind, FirstChoice, Scope, Target,
+    Timing, VariableId, limits,
 };
 
 impl Semantics<'_> {

@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use super::{Channel, Chooser, Effects, Semantics, outcomes};
-use crate::{ClockId, CommandId, Fault, FaultKind, Timing, limits};
+use super::{Channel, Effects, Semantics};
+use crate::{Chooser, ClockId, CommandId, Fault, FaultKind, Timing, limits, outcomes};
 
 /// One way in which an event, or the start, can turn out.
 #[derive(Clone, Debug, PartialEq)]

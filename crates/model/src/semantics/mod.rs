@@ -3,14 +3,12 @@
 //! An *event* is one timed transition, with the inputs that hear it and the committed steps that
 //! follow. It leads from one stable state to the next.
 
-mod choice;
 mod command;
 mod compose;
 mod event;
 
 use std::collections::BTreeSet;
 
-pub use choice::{Chooser, FirstChoice, outcomes};
 pub use compose::Channel;
 pub use event::{Move, Outcome};
 

@@ -7,7 +7,7 @@ use seldom_model::Distribution;
 use seldom_splitting::Stream;
 
 pub(crate) use self::block::{BLOCK, coarse_exponential_of, fill};
-use crate::compiled::vectorised;
+use crate::simd::vectorised;
 
 /// An exponential number with mean 1.
 #[inline(always)]

@@ -10,7 +10,6 @@ use std::ops::Range;
 use seldom_model::{Array, ArrayOp, Expr, Model, Semantics, VariableId};
 
 use super::cells::Cells;
-use super::state::{CHUNK, stamp};
 use crate::Observer;
 
 /// The time since the start.
@@ -29,6 +28,9 @@ pub(super) const CONDITIONS: usize = 5;
 pub(super) const VERSION: usize = 6;
 /// The first word of the variables.
 pub(super) const VARIABLES: usize = 7;
+
+/// The words of a chunk. Smaller chunks have more stamps to compare, and larger ones more to move.
+pub(super) const CHUNK: usize = 32;
 
 /// The most children of a node of a [`Tree`].
 pub(super) const FAN_OUT: usize = 8;
@@ -135,6 +137,12 @@ impl Tree {
     pub fn root(&self) -> Option<usize> {
         self.nodes.last().map(|root| root.word)
     }
+}
+
+/// Notes in the `words` of a state that those of the `chunk` have changed in the present version.
+#[inline]
+pub(super) fn stamp(words: &mut [u64], first_stamp: usize, chunk: usize) {
+    words[first_stamp + chunk] = words[VERSION];
 }
 
 impl Layout {

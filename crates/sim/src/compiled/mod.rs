@@ -19,7 +19,6 @@ mod stock;
 use std::sync::Arc;
 
 pub use forced::ForcedModel;
-pub(crate) use native::vectorised;
 use seldom_model::{
     Distribution, Expr, FirstChoice, Model, Outcome, Scope, Semantics, Timing, outcomes,
 };

@@ -1,4 +1,4 @@
-//! The border between Rust and generated machine code: the only `unsafe` code of the project.
+//! The border between Rust and generated machine code.
 //!
 //! Generated code touches nothing but its rows and the three blocks of memory that it is given, at
 //! offsets below the sizes in its [`Program`]: every computed index is checked against its array's
@@ -14,11 +14,11 @@ use cranelift_module::FuncId;
 use seldom_model::{ArrayOp, BinaryOp, Chooser, CommandId, Distribution, Semantics, Table};
 use seldom_splitting::{Stream, Stretch};
 
-use super::codegen::Rows;
 use super::scratch::{CHANNEL, CHOICES, DEFERRED, HEADER, LABELS, OTHER_IMPORTANCE, RANDOM};
 use super::stock::{DRAWN, FIRST_BLOCK, LEFT, SHELF};
 use super::{Program, START};
 use crate::clock::{self, BLOCK};
+use crate::simd::vectorised;
 
 /// What decides the choices of an event in the place of the random stream, if anything does.
 pub(super) type Choices<'c> = Option<&'c mut dyn Chooser>;
@@ -44,6 +44,10 @@ pub(super) struct Native {
     /// The function at [`OTHER_IMPORTANCE`].
     other_importance: Option<Arc<Native>>,
 }
+
+/// The rows of a family. It begins with the offset of each, and each begins with the address of
+/// its code.
+pub(super) type Rows = Box<[u8]>;
 
 struct Code {
     module: Mutex<Option<JITModule>>,
@@ -142,21 +146,6 @@ impl Drop for Code {
             unsafe { module.free_memory() }
         }
     }
-}
-
-/// Does `work` with the widest vector instructions of this processor, as far as it is inlined.
-#[inline(always)]
-pub(crate) fn vectorised(work: impl FnOnce()) {
-    #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx2") {
-        #[target_feature(enable = "avx2")]
-        fn with_avx2(work: impl FnOnce()) {
-            work()
-        }
-        // SAFETY: the processor has these instructions.
-        return unsafe { with_avx2(work) };
-    }
-    work()
 }
 
 // What generated code calls back. Each pointer with a length is to that many live values.

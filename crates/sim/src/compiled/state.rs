@@ -7,10 +7,8 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::layout::{Layout, VARIABLES, VERSION};
+use super::layout::{CHUNK, Layout, VARIABLES, VERSION, stamp};
 
-/// The words of a chunk. Smaller chunks have more stamps to compare, and larger ones more to move.
-pub(super) const CHUNK: usize = 32;
 /// The versions that a state takes from the common count at a time. That leaves 2^48 such ranges.
 const VERSIONS: u64 = 1 << 16;
 
@@ -27,12 +25,6 @@ pub struct State {
 fn new_versions() -> u64 {
     static NEXT: AtomicU64 = AtomicU64::new(VERSIONS);
     NEXT.fetch_add(VERSIONS, Relaxed)
-}
-
-/// Notes in the `words` of a state that those of the `chunk` have changed in the present version.
-#[inline]
-pub(super) fn stamp(words: &mut [u64], first_stamp: usize, chunk: usize) {
-    words[first_stamp + chunk] = words[VERSION];
 }
 
 impl State {

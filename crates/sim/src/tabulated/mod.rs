@@ -9,8 +9,8 @@ use seldom_source::Diagnostic;
 use seldom_splitting::{Draw, Marks, Observation, Process, Step, Stream, Stretch};
 
 use self::row::{Row, Slot};
-use crate::compiled::vectorised;
 use crate::observer::finite;
+use crate::simd::vectorised;
 use crate::{Observer, clock};
 
 /// A simulator for models without memory. A state is the number of a row of its table.

@@ -7,6 +7,7 @@
 mod components;
 mod elimination;
 mod iteration;
+mod solve;
 mod system;
 mod totals;
 

@@ -1,21 +1,7 @@
-//! The one linear problem behind every unbounded query, and the choice of a method for it.
+//! The one linear problem behind every unbounded query.
 
-use super::elimination::EliminationOrder;
-use super::iteration::Iteration;
 use crate::chain::Chain;
 use crate::matrix::Matrix;
-use crate::{Algorithm, Budget, Error};
-
-/// Up to this many states, elimination is cheap whatever the edges: a dense one takes 3e8
-/// multiplications.
-const SMALL: usize = 1000;
-
-/// The sweeps that are tried before any time goes into planning an elimination. A chain that mixes
-/// fast needs no more, and ordering the states of a large one costs about as much.
-const FIRST_SWEEPS: usize = 200;
-
-/// About how many multiplications of a dense elimination take as long as one visit to an edge.
-const VISIT_COST: f64 = 8.0;
 
 /// A jump chain whose states earn a gain and a cost at each visit. Its value is the expected gain
 /// over the expected cost, from state 0 until the chain comes back there or is left.
@@ -80,28 +66,5 @@ impl System {
         row.iter_mut().for_each(|(_, rate)| *rate /= total);
         self.jumps.push_row(row);
         self.rewards.push(rewards.map(|reward| reward / total));
-    }
-
-    /// Its value, within `budget`; `method` is raised to the one used. The cost
-    /// of elimination is known beforehand and that of iteration is not, so iteration gets as much
-    /// time as elimination would take.
-    pub fn solve(&self, budget: Budget, method: &mut Algorithm) -> Result<f64, Error> {
-        let visits = 2.0 * (self.jumps.entries() + self.jumps.len()) as f64;
-        let mut iteration = Iteration::new(self);
-        let mut outcome = iteration.run(if self.jumps.len() > SMALL { FIRST_SWEEPS } else { 0 });
-        if outcome.is_err() {
-            let plan = EliminationOrder::new(self, budget);
-            let allowed = plan.as_ref().map_or(budget.sweeps, |plan| plan.work() / VISIT_COST);
-            if self.jumps.len() > SMALL || plan.is_none() {
-                outcome = iteration.run((allowed / visits) as usize);
-            }
-            if let (Err(_), Some(plan)) = (&outcome, plan) {
-                drop(iteration);
-                *method = Algorithm::Elimination.max(*method);
-                return plan.eliminate().map_or(outcome, Ok);
-            }
-        }
-        *method = Algorithm::GaussSeidel;
-        outcome
     }
 }

@@ -2,7 +2,6 @@
 
 use seldom_maths::log2;
 
-use super::stepping::Stepper;
 use super::{Reading, add_scaled};
 use crate::flushed;
 
@@ -15,18 +14,23 @@ pub fn work(states: usize, length: f64) -> f64 {
     states * states * (SET_UP + states * log2(length.max(1.0)))
 }
 
-/// [`Stepper::expect`], by the binary digits of `length`.
-pub fn expect(stepper: &Stepper, values: Vec<f64>, length: f64, reading: Reading) -> Vec<f64> {
+/// What `follow` gives step by step, by the binary digits of `length`.
+pub fn expect(
+    follow: impl Fn(Vec<f64>, f64, Reading) -> Vec<f64>,
+    values: Vec<f64>,
+    length: f64,
+    reading: Reading,
+) -> Vec<f64> {
     let size = values.len();
     let unit = |state| (0..size).map(|other| f64::from(other == state)).collect();
     // The matrix of the present power of two, by columns, and what is earned in that time.
     let mut columns: Vec<Vec<f64>> =
-        (0..size).map(|state| stepper.follow(unit(state), 1.0, Reading::End)).collect();
+        (0..size).map(|state| follow(unit(state), 1.0, Reading::End)).collect();
     let mut earned = match reading {
         Reading::End | Reading::Distribution => vec![0.0; size],
-        Reading::Total => stepper.follow(values.clone(), 1.0, reading),
+        Reading::Total => follow(values.clone(), 1.0, reading),
     };
-    let mut result = stepper.follow(values, length.fract(), reading);
+    let mut result = follow(values, length.fract(), reading);
     let mut whole = length.floor();
     while whole > 0.0 {
         if whole % 2.0 == 1.0 && reading == Reading::Distribution {

@@ -61,7 +61,8 @@ impl<'c> Stepper<'c> {
             Some(squaring::work(values.len(), length)).filter(|&it| it <= budget.squaring);
         if squaring.is_some_and(|work| length > affordable || work < length * visits) {
             self.method = Algorithm::Squaring;
-            return Ok(squaring::expect(self, values, length, reading));
+            let follow = |values, length, reading| self.follow(values, length, reading);
+            return Ok(squaring::expect(follow, values, length, reading));
         }
         if length <= affordable {
             return Ok(self.follow(values, length, reading));
@@ -73,7 +74,7 @@ impl<'c> Stepper<'c> {
     }
 
     /// The same, step by step however long it takes.
-    pub(super) fn follow(&self, values: Vec<f64>, length: f64, reading: Reading) -> Vec<f64> {
+    fn follow(&self, values: Vec<f64>, length: f64, reading: Reading) -> Vec<f64> {
         let weigh = if self.chain.discrete { Weights::regular } else { Weights::poisson };
         self.mix(values, &weigh(length, reading), length, reading, usize::MAX).unwrap_or_default()
     }

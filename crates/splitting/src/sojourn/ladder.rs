@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::walker::{Place, Walker, refuse};
+use super::walker::{Between, Place, Walker, refuse};
 use crate::{Halt, Process};
 
 /// The events that are discarded at the start, and then watched to find the base.
@@ -27,25 +27,6 @@ pub struct Ladder<S> {
     /// For each level from that one to the one above the top, [`Ladder::around`] and the last rung up
     /// to it.
     index: Vec<(Between, usize)>,
-}
-
-/// The levels strictly between two.
-#[derive(Clone, Copy)]
-pub struct Between {
-    pub below: f64,
-    pub above: f64,
-}
-
-impl Between {
-    /// Only `level`.
-    pub fn around(level: f64) -> Self {
-        Self { below: level - 1.0, above: level + 1.0 }
-    }
-
-    #[inline]
-    pub fn holds(self, level: f64) -> bool {
-        self.below < level && level < self.above
-    }
 }
 
 impl<S: Clone> Ladder<S> {

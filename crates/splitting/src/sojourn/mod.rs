@@ -9,6 +9,7 @@
 mod ladder;
 mod probe;
 mod replications;
+mod steps;
 mod sweep;
 mod walker;
 
@@ -78,7 +79,7 @@ impl Design {
                 "check that the goal can be reached, and that --level rises towards it",
             ),
             ladder => ladder.and_then(|ladder| {
-                let is_checked = match probe::find_memory(&mut walker, &ladder) {
+                let is_checked = match steps::find_memory(&mut walker, &ladder) {
                     Err(Halt::Spent) => false,
                     result => result.map(|()| true)?,
                 };

@@ -4,45 +4,15 @@
 //! same random numbers. That tells apart other variables and the ages of clocks, without a look
 //! inside the states, and lets pass differences that do not matter.
 
-use super::ladder::Ladder;
 use super::walker::{Place, Walker};
 use crate::{Halt, Process, Purpose, Stream};
 
-/// The entrances that are compared after starting at each rung.
-const LANDINGS: usize = 16;
-/// A plain run also compares this many entrances, far apart, to catch what changes slowly.
-const DISTANT_LANDINGS: usize = 128;
-const DISTANCE_EVENTS: usize = 1024;
 /// The events for which two states are compared.
 const COMPARED_EVENTS: usize = 32;
 /// Clocks that hold absolute times round durations differently.
 const TOLERANCE: f64 = 1e-6;
 /// Variables that differ without effect must not cost a probe at every entrance.
 const MAX_UNUSUAL: u32 = 16;
-
-/// Looks for a rung that is entered in states with different futures, and notes it in the account.
-pub fn find_memory<P: Process>(
-    walker: &mut Walker<P>,
-    ladder: &Ladder<P::State>,
-) -> Result<(), Halt> {
-    let near = ladder.rungs.iter().map(|rung| (rung, LANDINGS, 0));
-    for (start, landings, distance) in
-        near.chain([(&ladder.rungs[0], DISTANT_LANDINGS, DISTANCE_EVENTS)])
-    {
-        let mut place = walker.restart(start);
-        for _ in 0..landings {
-            for _ in 0..distance {
-                walker.step(&mut place)?;
-            }
-            let rung = walker.sojourn(&mut place, ladder, None)?.rung;
-            compare(walker, &place, &ladder.rungs[rung])?;
-            if walker.account.findings.memory.is_some() {
-                return Ok(());
-            }
-        }
-    }
-    Ok(())
-}
 
 /// Probes an entrance whose variables are not those of the stored one. It costs little enough to
 /// be done after every sojourn, and so catches changes that are too rare for the pilot runs.
@@ -62,8 +32,9 @@ pub fn if_unusual<P: Process>(
     Ok(())
 }
 
+/// Notes in the account if the two states have different futures.
 #[cold]
-fn compare<P: Process>(
+pub fn compare<P: Process>(
     walker: &mut Walker<P>,
     entrance: &Place<P::State>,
     stored: &Place<P::State>,

@@ -1,14 +1,10 @@
-//! Simulating within a budget, from rung to rung.
+//! Simulating within a budget.
 
 use seldom_source::Diagnostic;
 use serde::{Deserialize, Serialize};
 
-use super::ladder::{Between, Ladder};
-use super::{Variant, probe};
+use super::Variant;
 use crate::{Cancel, Halt, Meter, Observation, Process, Stream, Stretch};
-
-/// A single sojourn with more events than this is taken never to end.
-const MAX_SOJOURN_EVENTS: u64 = 200_000_000;
 
 pub fn refuse<T>(message: impl Into<String>, hint: &str) -> Result<T, Halt> {
     Err(Diagnostic::error(message).with_hint(hint).into())
@@ -78,6 +74,25 @@ impl<'a> Account<'a> {
     }
 }
 
+/// The levels strictly between two.
+#[derive(Clone, Copy)]
+pub struct Between {
+    pub below: f64,
+    pub above: f64,
+}
+
+impl Between {
+    /// Only `level`.
+    pub fn around(level: f64) -> Self {
+        Self { below: level - 1.0, above: level + 1.0 }
+    }
+
+    #[inline]
+    pub fn holds(self, level: f64) -> bool {
+        self.below < level && level < self.above
+    }
+}
+
 /// A state, with what can be seen of it.
 #[derive(Clone)]
 pub struct Place<S> {
@@ -89,13 +104,6 @@ impl<S> Place<S> {
     pub fn level(&self) -> f64 {
         self.seen.importance
     }
-}
-
-/// A stretch of a trace that ends on entering a rung.
-pub struct Sojourn {
-    pub rung: usize,
-    pub time: f64,
-    pub goal_time: f64,
 }
 
 pub struct Walker<'w, 'a, P> {
@@ -125,7 +133,7 @@ impl<P: Process> Walker<'_, '_, P> {
     /// Simulates one event, and if it `goes_on` perhaps more while `place` stays `between` two
     /// levels and out of the goal. Returns their time.
     #[inline(always)]
-    fn advance(
+    pub fn advance(
         &mut self,
         place: &mut Place<P::State>,
         Between { below, above }: Between,
@@ -146,37 +154,6 @@ impl<P: Process> Walker<'_, '_, P> {
             findings.skip.get_or_insert((from, place.level()));
         }
         Ok(stretch.time)
-    }
-
-    /// Simulates until `place` enters a rung that is not `passed`. If none is, this is the paper's
-    /// `MRP_Step`.
-    #[inline(always)]
-    pub fn sojourn(
-        &mut self,
-        place: &mut Place<P::State>,
-        ladder: &Ladder<P::State>,
-        passed: Option<Between>,
-    ) -> Result<Sojourn, Halt> {
-        let (mut time, mut goal_time, first) = (0.0, 0.0, place.level());
-        let limit = self.account.events().saturating_add(MAX_SOJOURN_EVENTS);
-        let passes = |level| passed.filter(|passed| passed.holds(level));
-        while self.account.events() < limit {
-            let Observation { importance: from, goal, .. } = place.seen;
-            let free = passes(from).unwrap_or_else(|| ladder.around(from));
-            let duration = self.advance(place, free, !goal)?;
-            time += duration;
-            goal_time += duration * f64::from(goal);
-            if passes(place.level()).is_none()
-                && let Some(rung) = ladder.entered(from, place.level())
-            {
-                probe::if_unusual(self, place, &ladder.rungs[rung])?;
-                return Ok(Sojourn { rung, time, goal_time });
-            }
-        }
-        refuse(
-            format!("from level {first}, the model is not back after {MAX_SOJOURN_EVENTS} events"),
-            "SIN, SOS and GOS need a level that drifts down; try another, or a smaller --step",
-        )
     }
 }
 

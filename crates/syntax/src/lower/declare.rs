@@ -8,29 +8,7 @@ use seldom_source::{Diagnostic, Source};
 
 use super::typed::literal;
 use super::{Scope, Symbol};
-use crate::{Constant, Node, Parser, Result, Span, Values};
-
-/// The values that a variable can take.
-pub enum Domain<'s> {
-    /// `bool`
-    Bool,
-    /// `int`, without bounds.
-    Int,
-    /// `[lower..upper]`
-    Range(Box<[Node<'s>; 2]>),
-}
-
-impl<'s> Domain<'s> {
-    /// The bounds that are written.
-    pub fn bounds(&self) -> &[Node<'s>] {
-        if let Self::Range(bounds) = self { &**bounds } else { &[] }
-    }
-
-    /// The type of its values.
-    pub fn kind(&self) -> Type {
-        if matches!(self, Self::Bool) { Type::Bool } else { Type::Int }
-    }
-}
+use crate::{Constant, Domain, Node, Parser, Result, Span, Values};
 
 impl Scope {
     /// Declares a constant. Its value is the one `given` on the command line, else its own; with

@@ -4,17 +4,7 @@ use rustc_hash::FxHashMap;
 use seldom_model::Type;
 
 use super::{Scope, Symbol};
-use crate::{Constant, Name, Node, Result};
-
-/// A name for a value.
-pub enum Definition<'s> {
-    /// `const int n = 3;`
-    Constant(Constant<'s>),
-    /// `formula f = x + 1;`
-    Formula(Name<'s>, Node<'s>),
-    /// `label "l" = x > 0;` The name keeps its quotes.
-    Label(Name<'s>, Node<'s>),
-}
+use crate::{Constant, Definition, Name, Node, Result};
 
 impl<'s> Definition<'s> {
     /// What it defines.

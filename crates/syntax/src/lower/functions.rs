@@ -7,39 +7,8 @@ use super::arrays::array_function;
 use super::typed::{Typed, wider};
 use super::{Purpose, Scope, Symbol};
 use crate::parse::{LTL, NESTED};
+use crate::tree::{FAMILIES, FUNCTIONS};
 use crate::{Node, NodeKind, Operator, Result, Span};
-
-/// The names that can be called.
-pub const FUNCTIONS: [&str; 25] = [
-    "min",
-    "max",
-    "pow",
-    "log",
-    "mod",
-    "floor",
-    "ceil",
-    "round",
-    "abs",
-    "sgn",
-    "sqrt",
-    "ln",
-    "func",
-    "age",
-    "time",
-    "fsteq",
-    "lsteq",
-    "rndeq",
-    "minfrom",
-    "maxfrom",
-    "sumfrom",
-    "sumkmax",
-    "consec",
-    "fstexclude",
-    "broken",
-];
-
-/// The names that can stand before `(i in a..b : e)`.
-pub(crate) const FAMILIES: [&str; 6] = ["exists", "forall", "sum", "product", "min", "max"];
 
 impl Scope {
     pub(super) fn call(&mut self, function: &str, arguments: &[Node], span: Span) -> Result<Typed> {

@@ -4,8 +4,8 @@ use seldom_model::{self as model, BinaryOp, Bounds, Events, Expr, Query, Reward,
 
 use super::typed::Typed;
 use super::{Purpose, Scope};
-use crate::measure::{Bound, Counter, Horizon, Limit, Measure, Path};
 use crate::parse::NESTED;
+use crate::tree::measure::{Bound, Counter, Horizon, Limit, Measure, Path};
 use crate::{ActionFilter, Node, NodeKind, Operator, Result, Span};
 
 impl Scope {

@@ -23,10 +23,7 @@ use seldom_model::{
 };
 use seldom_source::{Diagnostic, Origin, Source};
 
-pub use declare::Domain;
-pub use definitions::{Definition, in_order};
-pub(crate) use functions::FAMILIES;
-pub use functions::FUNCTIONS;
+pub use definitions::in_order;
 
 use crate::{Dialect, Result, Span};
 

@@ -4,7 +4,7 @@ use seldom_model::{DeclaredReward, Events, Expr, FoldOp, Reward};
 use seldom_source::{Diagnostic, Severity};
 
 use super::Scope;
-use crate::measure::{RewardItem, RewardName, Rewards};
+use crate::tree::measure::{RewardItem, RewardName, Rewards};
 use crate::{ActionFilter, Dialect, Node, NodeKind, Result};
 
 impl Scope {

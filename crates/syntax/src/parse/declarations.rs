@@ -1,7 +1,7 @@
 //! Constants, formulas, labels and reward structures.
 
 use super::Parser;
-use crate::measure::{RewardItem, Rewards};
+use crate::tree::measure::{RewardItem, Rewards};
 use crate::{Definition, Dialect, Result, TokenKind};
 
 impl<'s> Parser<'s> {

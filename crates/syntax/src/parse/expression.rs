@@ -5,7 +5,7 @@ use seldom_model::{BinaryOp, Type};
 use seldom_source::Diagnostic;
 
 use super::Parser;
-use crate::lower::{FAMILIES, FUNCTIONS};
+use crate::tree::{FAMILIES, FUNCTIONS};
 use crate::{Dialect, Name, Node, NodeKind, Operator, Range, Result, Span, TokenKind};
 
 /// The precedence of `==`, which is what PRISM's `!` takes as its operand.

@@ -5,7 +5,7 @@
 use seldom_model::BinaryOp;
 
 use super::Parser;
-use crate::measure::{Horizon, Measure, RewardName};
+use crate::tree::measure::{Horizon, Measure, RewardName};
 use crate::{Dialect, Node, NodeKind, Result, Span};
 
 impl<'s> Parser<'s> {

@@ -5,7 +5,7 @@ use seldom_source::Diagnostic;
 
 use super::Parser;
 use crate::Result;
-use crate::measure::{Bound, Counter, Limit, Path};
+use crate::tree::measure::{Bound, Counter, Limit, Path};
 
 impl<'s> Parser<'s> {
     /// Reads a path formula, which one of `ends` must follow.

@@ -6,8 +6,7 @@ use seldom_model::{ActionId, ModuleId};
 use seldom_source::Diagnostic;
 
 use crate::names::Names;
-use crate::read::Reader;
-use crate::read::automata::Vector;
+use crate::read::{Reader, Vector};
 
 /// For a module and an action, the label of each broadcast in which its edges take part.
 pub struct Broadcasts(HashMap<(ModuleId, ActionId), Vec<ActionId>>);

@@ -106,19 +106,6 @@ pub fn is_stdin(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-/// Refuses an `output` file that is one of the `inputs`.
-pub fn protect<'a>(
-    inputs: impl IntoIterator<Item = &'a PathBuf>,
-    output: &Path,
-) -> Result<(), Diagnostic> {
-    let Ok(target) = output.canonicalize() else { return Ok(()) };
-    if inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == target)) {
-        let message = format!("{} is an input, and would be overwritten", output.display());
-        return Err(Diagnostic::error(message).with_hint("choose another name for the output"));
-    }
-    Ok(())
-}
-
 /// Reads `--const A=1 B=2` as `--const A=1 --const B=2`.
 ///
 /// An option with many values would instead swallow a file name that follows it.

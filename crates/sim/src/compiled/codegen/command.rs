@@ -9,9 +9,8 @@ use seldom_model::{
     ActionId, Branch, Channel, ClockId, CommandId, Target, Timing, VariableId, limits,
 };
 
-use super::emitter::{Emitter, TRUSTED, variable, word};
+use super::emitter::{Emitter, Member, TRUSTED, variable, word};
 use super::guard::Candidate;
-use super::workshop::Member;
 use crate::compiled::blame::Blame;
 use crate::compiled::cells::may_fault;
 use crate::compiled::layout::{ARMED, EXPIRY, FAN_OUT, NOW, SET_AT, VARIABLES};

@@ -4,8 +4,8 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, Type, Value};
 
-use super::emitter::{Emitter, TRUSTED, word};
-use super::workshop::{CONSTANT, Member};
+use super::emitter::{Emitter, Member, TRUSTED, word};
+use super::workshop::CONSTANT;
 use crate::compiled::scratch::BitTree;
 
 /// Up to so many alternatives stand in the code that chooses among them, with their constants
@@ -95,7 +95,11 @@ impl<'p> Emitter<'_, 'p> {
     }
 
     fn call_member(&mut self, index: Value, count: usize, member: Member<'_, 'p>) {
-        let rows = self.workshop.family(self.plan, count, member).as_ptr().expose_provenance();
+        let plan = self.plan;
+        let rows = self.workshop.family(count, |jit, builder, number| {
+            Emitter::function(builder, jit, plan, |code| member(code, number))
+        });
+        let rows = rows.as_ptr().expose_provenance();
         let (rows, place) = (self.int(rows as i64), self.ins().ishl_imm_u(index, 2));
         let entry = self.ins().iadd(rows, place);
         let offset = self.ins().uload32(TRUSTED, entry, 0);

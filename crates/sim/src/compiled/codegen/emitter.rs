@@ -5,23 +5,19 @@ use std::collections::BTreeMap;
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{AbiParam, Block, InstBuilder, MemFlagsData, Signature, Type, Value};
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder};
+use cranelift_module::Module;
 use seldom_model::{Distribution, Model, VariableId};
 
 use super::Blueprint;
-use super::workshop::Workshop;
+use super::workshop::{ROW, Workshop};
 use crate::compiled::blame::Blame;
-use crate::compiled::layout::{VARIABLES, VERSION};
+use crate::compiled::layout::{CHUNK, VARIABLES, VERSION};
 use crate::compiled::native;
 use crate::compiled::scratch::RANDOM;
-use crate::compiled::state::CHUNK;
 use crate::compiled::stock::LEFT;
 
 /// All addresses are valid and aligned; see [`crate::compiled::native`].
 pub(super) const TRUSTED: MemFlagsData = MemFlagsData::trusted();
-
-/// The place of a function's last parameter. Before it come the addresses of the state, the scratch
-/// memory and the stock.
-pub(super) const ROW: usize = 3;
 
 /// One function under construction.
 pub(super) struct Emitter<'f, 'p> {
@@ -39,6 +35,9 @@ pub(super) struct Emitter<'f, 'p> {
     exits: BTreeMap<Blame, Block>,
 }
 
+/// What emits the member of a family with a given number.
+pub(super) type Member<'a, 'p> = &'a dyn Fn(&mut Emitter<'_, 'p>, usize);
+
 /// The offset of a word.
 pub(super) fn word(index: usize) -> i32 {
     8 * index as i32
@@ -50,18 +49,20 @@ pub(super) fn variable(id: VariableId) -> i32 {
 }
 
 impl<'f, 'p> Emitter<'f, 'p> {
-    pub fn new(
+    /// Builds a function that does `body` and returns success, with the exits for failed checks.
+    pub fn function(
         mut builder: FunctionBuilder<'f>,
         workshop: &'f mut Workshop,
         plan: &'p Blueprint<'p>,
-    ) -> Self {
+        body: impl FnOnce(&mut Self),
+    ) {
         let entry = builder.create_block();
         builder.append_block_params_for_function_params(entry);
         builder.switch_to_block(entry);
         let [state, scratch, stock, argument] =
             [0, 1, 2, ROW].map(|index| builder.block_params(entry)[index]);
         let model = plan.semantics.model();
-        Self {
+        let mut code = Self {
             builder,
             plan,
             model,
@@ -72,19 +73,16 @@ impl<'f, 'p> Emitter<'f, 'p> {
             workshop,
             blame: Blame::Observer,
             exits: BTreeMap::new(),
+        };
+        body(&mut code);
+        code.leave(0);
+        for (blame, block) in std::mem::take(&mut code.exits) {
+            code.builder.switch_to_block(block);
+            code.builder.set_cold_block(block);
+            code.leave(blame.status());
         }
-    }
-
-    /// Returns success from the present block, and fills in the exits for failed checks.
-    pub fn close(mut self) -> FunctionBuilder<'f> {
-        self.leave(0);
-        for (blame, block) in std::mem::take(&mut self.exits) {
-            self.builder.switch_to_block(block);
-            self.builder.set_cold_block(block);
-            self.leave(blame.status());
-        }
-        self.builder.seal_all_blocks();
-        self.builder
+        code.builder.seal_all_blocks();
+        code.builder.finalize(code.workshop.module.target_config());
     }
 
     fn leave(&mut self, status: u64) {

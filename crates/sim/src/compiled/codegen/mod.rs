@@ -17,7 +17,6 @@ use cranelift_module::ModuleError;
 use seldom_model::{Expr, Semantics};
 
 use self::emitter::Emitter;
-pub(super) use self::workshop::Rows;
 use self::workshop::Workshop;
 use super::Program;
 use super::native::Native;
@@ -51,6 +50,7 @@ fn generate(
     for cell in &layout.cells.exprs {
         plan.cell_bounds.push(plan.bounds(cell));
     }
-    let (module, entry, rows) = Workshop::new()?.finish(&plan, body)?;
+    let (module, entry, rows) =
+        Workshop::new()?.finish(|jit, builder| Emitter::function(builder, jit, &plan, body))?;
     Ok(Native::new(module, entry, rows, program))
 }

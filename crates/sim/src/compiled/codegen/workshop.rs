@@ -17,22 +17,18 @@ use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Module, ModuleError, default_libcall_names};
 use rustc_hash::FxHashMap;
 
-use super::Blueprint;
-use super::emitter::{Emitter, ROW};
+use crate::compiled::native::Rows;
 
 /// Rows never change, and their words of 64 bits need not be aligned.
 pub(super) const CONSTANT: MemFlagsData =
     MemFlagsData::new().with_notrap().with_readonly().with_can_move();
 
-/// What emits the member of a family with a given number.
-pub(super) type Member<'a, 'p> = &'a dyn Fn(&mut Emitter<'_, 'p>, usize);
-
-/// The rows of a family. It begins with the offset of each, and each begins with the address of
-/// its code.
-pub(crate) type Rows = Box<[u8]>;
+/// The place of a function's last parameter. Before it come the addresses of the state, the scratch
+/// memory and the stock.
+pub(super) const ROW: usize = 3;
 
 pub(super) struct Workshop {
-    module: JITModule,
+    pub module: JITModule,
     families: Vec<Rows>,
     /// The family and the offset of each row, with its code.
     links: Vec<(usize, usize, FuncId)>,
@@ -71,13 +67,12 @@ impl Workshop {
     }
 
     /// Compiles `body`, and gives its code with all that this needs.
-    pub fn finish<'p>(
+    pub fn finish(
         mut self,
-        plan: &'p Blueprint<'p>,
-        body: impl FnOnce(&mut Emitter<'_, 'p>),
+        body: impl FnOnce(&mut Self, FunctionBuilder),
     ) -> Result<(JITModule, FuncId, Vec<Rows>), Box<ModuleError>> {
         let mut function = Function::new();
-        self.emit(plan, &mut function, &mut FunctionBuilderContext::new(), body);
+        self.emit(&mut function, &mut FunctionBuilderContext::new(), body);
         let entry = self.define(function)?;
         self.error.map_or(Ok(()), Err)?;
         self.module.finalize_definitions()?;
@@ -89,17 +84,16 @@ impl Workshop {
     }
 
     /// Compiles `count` functions, and gives their rows.
-    pub fn family<'p>(
+    pub fn family(
         &mut self,
-        plan: &'p Blueprint<'p>,
         count: usize,
-        member: Member<'_, 'p>,
+        member: impl Fn(&mut Self, FunctionBuilder, usize),
     ) -> &[u8] {
         let (mut function, mut context) = (Function::new(), FunctionBuilderContext::new());
         let (mut shape, mut constants) = (Shape::default(), Vec::new());
         let (mut groups, mut known) = (Vec::<Group>::new(), FxHashMap::<Shape, usize>::default());
         for number in 0..count {
-            self.emit(plan, &mut function, &mut context, |code| member(code, number));
+            self.emit(&mut function, &mut context, |jit, builder| member(jit, builder, number));
             shape.read(&function, &mut constants);
             let group = known.get(&shape).copied().unwrap_or_else(|| {
                 known.insert(shape.clone(), groups.len());
@@ -124,21 +118,17 @@ impl Workshop {
         &self.families[self.families.len() - 1]
     }
 
-    fn emit<'p>(
+    fn emit(
         &mut self,
-        plan: &'p Blueprint<'p>,
         function: &mut Function,
         context: &mut FunctionBuilderContext,
-        body: impl FnOnce(&mut Emitter<'_, 'p>),
+        body: impl FnOnce(&mut Self, FunctionBuilder),
     ) {
-        let target = self.module.target_config();
         function.clear();
-        function.signature.call_conv = target.default_call_conv;
+        function.signature.call_conv = self.module.target_config().default_call_conv;
         function.signature.params.extend([AbiParam::new(I64); ROW + 1]);
         function.signature.returns.push(AbiParam::new(I64));
-        let mut code = Emitter::new(FunctionBuilder::new(function, context), self, plan);
-        body(&mut code);
-        code.close().finalize(target);
+        body(self, FunctionBuilder::new(function, context));
     }
 
     fn define(&mut self, function: Function) -> Result<FuncId, Box<ModuleError>> {

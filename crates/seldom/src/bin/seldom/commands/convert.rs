@@ -5,8 +5,9 @@ use std::path::PathBuf;
 
 use clap::ValueHint;
 
-use crate::input::{ModelArgs, is_stdin, protect};
+use crate::input::{ModelArgs, is_stdin};
 use crate::output::message;
+use crate::output::protect;
 use crate::status::{Outcome, Status};
 
 const EXAMPLES: &str = "\

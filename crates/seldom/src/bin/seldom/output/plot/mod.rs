@@ -13,8 +13,7 @@ use plotters::prelude::*;
 use seldom::{Diagnostic, Error, Estimate};
 
 pub use self::graph::Graph;
-use super::printable;
-use crate::input::protect;
+use super::{printable, protect};
 
 const FONT: &str = "sans-serif";
 /// From the palette of Okabe and Ito, which colour-blind readers can tell apart.

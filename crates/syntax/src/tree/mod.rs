@@ -1,9 +1,11 @@
 //! Text as it was written, before names and types are checked.
 
+pub mod measure;
+
 use seldom_model::{BinaryOp, Type};
 
+use self::measure::Measure;
 use crate::Span;
-use crate::measure::Measure;
 
 /// An expression.
 #[derive(Debug)]
@@ -38,6 +40,38 @@ pub enum NodeKind<'s> {
     /// An operator of a property.
     Measure(Box<Measure<'s>>),
 }
+
+/// The names that can be called.
+pub const FUNCTIONS: [&str; 25] = [
+    "min",
+    "max",
+    "pow",
+    "log",
+    "mod",
+    "floor",
+    "ceil",
+    "round",
+    "abs",
+    "sgn",
+    "sqrt",
+    "ln",
+    "func",
+    "age",
+    "time",
+    "fsteq",
+    "lsteq",
+    "rndeq",
+    "minfrom",
+    "maxfrom",
+    "sumfrom",
+    "sumkmax",
+    "consec",
+    "fstexclude",
+    "broken",
+];
+
+/// The names that can stand before `(i in a..b : e)`.
+pub(crate) const FAMILIES: [&str; 6] = ["exists", "forall", "sum", "product", "min", "max"];
 
 /// An infix operator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,6 +125,38 @@ pub enum Nested<'s, T> {
     For(Box<Range<'s>>, Vec<Self>),
     /// `if c { ... } else { ... }`
     If(Box<Node<'s>>, Vec<Self>, Vec<Self>),
+}
+
+/// A name for a value.
+pub enum Definition<'s> {
+    /// `const int n = 3;`
+    Constant(Constant<'s>),
+    /// `formula f = x + 1;`
+    Formula(Name<'s>, Node<'s>),
+    /// `label "l" = x > 0;` The name keeps its quotes.
+    Label(Name<'s>, Node<'s>),
+}
+
+/// The values that a variable can take.
+pub enum Domain<'s> {
+    /// `bool`
+    Bool,
+    /// `int`, without bounds.
+    Int,
+    /// `[lower..upper]`
+    Range(Box<[Node<'s>; 2]>),
+}
+
+impl<'s> Domain<'s> {
+    /// The bounds that are written.
+    pub fn bounds(&self) -> &[Node<'s>] {
+        if let Self::Range(bounds) = self { &**bounds } else { &[] }
+    }
+
+    /// The type of its values.
+    pub fn kind(&self) -> Type {
+        if matches!(self, Self::Bool) { Type::Bool } else { Type::Int }
+    }
 }
 
 /// `const int n = 3;`, `const int n;` or `const int n[2] = {3, 4};`
