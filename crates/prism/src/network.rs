@@ -30,7 +30,7 @@ pub fn build(file: &File, source: &Source, given: &[(String, String)]) -> Result
     for module in &modules {
         let bound = module.bind(&formulas, &mut scope);
         let added = bound.and_then(|()| add_module(&mut model, &mut scope, module));
-        added.map_err(|error| module.blame(error))?;
+        added.map_err(|error| module.with_context(error))?;
         scope.unbind_all();
     }
     scope.enter(None);

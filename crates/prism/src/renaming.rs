@@ -105,7 +105,7 @@ impl<'a, 's> Instance<'a, 's> {
     }
 
     /// Names this module in `error`, if that points into the text of another.
-    pub fn blame(&self, error: Diagnostic) -> Diagnostic {
+    pub fn with_context(&self, error: Diagnostic) -> Diagnostic {
         if self.renaming.is_empty() {
             return error;
         }

@@ -24,7 +24,7 @@ pub enum Error {
 }
 
 impl Error {
-    /// Bad input that has no place in a file, with advice on how to mend it.
+    /// Bad input that has no place in a file, with advice on how to fix it.
     pub(crate) fn input(message: impl Into<String>, hint: impl Into<String>) -> Self {
         Diagnostic::error(message).with_hint(hint).into()
     }

@@ -15,7 +15,7 @@ pub enum Severity {
     Warning,
 }
 
-/// What is wrong with some input, where, and how to mend it.
+/// What is wrong with some input, where, and how to fix it.
 ///
 /// It displays as its message; [`miette`] renders it with the source line.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -49,7 +49,7 @@ impl Diagnostic {
         self
     }
 
-    /// The same diagnostic, with advice on how to mend the input.
+    /// The same diagnostic, with advice on how to fix the input.
     #[must_use]
     pub fn with_hint(mut self, hint: impl Into<String>) -> Self {
         self.0.hint = Some(hint.into());

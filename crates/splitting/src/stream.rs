@@ -25,8 +25,8 @@ pub struct Stream {
     /// The index of the next unused word.
     next: usize,
     /// What a simulator has drawn ahead, and which one.
-    stock: Vec<u64>,
-    stock_owner: u64,
+    variates: Vec<u64>,
+    variates_owner: u64,
     exponentials: [f64; BLOCK],
     /// The index of the next unused one.
     next_exponential: usize,
@@ -50,8 +50,8 @@ impl Stream {
             generator,
             block: [0; BLOCK],
             next: BLOCK,
-            stock: Vec::new(),
-            stock_owner: 0,
+            variates: Vec::new(),
+            variates_owner: 0,
             exponentials: [0.0; BLOCK],
             next_exponential: BLOCK,
         }
@@ -66,7 +66,7 @@ impl Stream {
     #[must_use]
     pub fn at(mut self, position: u64) -> Self {
         self.generator.set_word_pos(u128::from(position) * 2);
-        Self { next: BLOCK, next_exponential: BLOCK, stock_owner: 0, ..self }
+        Self { next: BLOCK, next_exponential: BLOCK, variates_owner: 0, ..self }
     }
 
     /// 64 random bits.
@@ -95,16 +95,16 @@ impl Stream {
     /// Room for so many `words` that an `owner` other than 0 draws ahead. They are zeros unless
     /// that owner was the last to ask.
     #[inline(always)]
-    pub fn stock(&mut self, owner: u64, words: usize) -> &mut [u64] {
-        if self.stock_owner != owner || self.stock.len() != words {
-            self.clear_stock(owner, words);
+    pub fn variates(&mut self, owner: u64, words: usize) -> &mut [u64] {
+        if self.variates_owner != owner || self.variates.len() != words {
+            self.clear_variates(owner, words);
         }
-        &mut self.stock
+        &mut self.variates
     }
 
     #[cold]
-    fn clear_stock(&mut self, owner: u64, words: usize) {
-        (self.stock, self.stock_owner) = (vec![0; words], owner);
+    fn clear_variates(&mut self, owner: u64, words: usize) {
+        (self.variates, self.variates_owner) = (vec![0; words], owner);
     }
 
     #[cold]

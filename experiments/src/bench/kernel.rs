@@ -17,7 +17,7 @@ const ROUNDS: u32 = 5;
 /// Of either model: about two seconds' worth.
 const RUNS: u32 = 80;
 /// The window of `limit_general3.c`.
-const WINDOW: [f64; 2] = [60.0, 3000.0];
+const WINDOW: std::ops::Range<f64> = 60.0..3000.0;
 
 /// Events a second in one round.
 struct Round {
@@ -40,8 +40,8 @@ pub fn kernel(catalogue: &Catalogue, baselines: &Path) -> Result<Vec<Finding>> {
         (published(catalogue, "jackson2")?, published(catalogue, "general3")?);
     // As in the baseline, the copies of a state keep its clocks.
     general3.1.resample = false;
-    general3.1.warm_up = Some(WarmUp::Time(WINDOW[0]));
-    general3.1.run_length = Some(WINDOW[1] - WINDOW[0]);
+    general3.1.warm_up = Some(WarmUp::Time(WINDOW.start));
+    general3.1.run_length = Some(WINDOW.end - WINDOW.start);
     let round = |_| {
         let alone = || c_events(&mut tandem(baselines));
         let together = || {

@@ -12,7 +12,8 @@ use crate::files;
 use crate::report::number::median;
 
 /// The numbers of components.
-const SIZES: [u32; 2] = [1000, 10_000];
+const FEW: u32 = 1000;
+const MANY: u32 = 10_000;
 /// Each growth is taken within a round, and the median is reported.
 const ROUNDS: u32 = 3;
 /// Those that are timed: a second or two, several times what loading takes.
@@ -48,19 +49,18 @@ pub fn scaling(program: &Path, slowness: f64) -> Result<Vec<Finding>> {
     };
     let mut findings = Vec::new();
     for (language, model) in [("IOSA", &iosa as &dyn Fn(u32) -> _), ("PRISM", &prism)] {
-        let round = |_| Ok([model(SIZES[0])?, model(SIZES[1])?]);
+        let round = |_| Ok([model(FEW)?, model(MANY)?]);
         let rounds = (0..ROUNDS).map(round).collect::<Result<Vec<_>>>()?;
         let mut add = |what: &str, of: fn(&Costs) -> f64, most: Option<f64>, growth| {
             let figure = |detail: String, value: &dyn Fn(&[Costs; 2]) -> f64| {
                 Finding::figure("scaling", &detail, median(rounds.iter().map(value)))
             };
-            let large =
-                figure(format!("{language}, {} components: {what}", SIZES[1]), &|it| of(&it[1]));
+            let large = figure(format!("{language}, {MANY} components: {what}"), &|it| of(&it[1]));
             findings.push(match most {
                 Some(most) => large.at_most(most),
                 None => large,
             });
-            let ratio = figure(format!("that over {}", SIZES[0]), &|it| of(&it[1]) / of(&it[0]));
+            let ratio = figure(format!("that over {FEW}"), &|it| of(&it[1]) / of(&it[0]));
             findings.push(ratio.at_most(growth));
         };
         add("seconds to load and set up", |it| it.seconds, Some(3.0 * slowness), 12.0);

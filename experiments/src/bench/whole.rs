@@ -16,7 +16,7 @@ use crate::verdict::Verdict;
 
 /// A run is stopped after this many times its target: it has missed, and the machine's drift
 /// cannot be the reason.
-const PATIENCE: f64 = 2.0;
+const TIME_LIMIT_FACTOR: f64 = 2.0;
 
 /// Memory is read every hundredth of a second, which says nothing of a run of fewer seconds than these.
 const TOO_BRIEF: f64 = 0.04;
@@ -109,7 +109,7 @@ impl WholeRuns<'_> {
         if !case.property.is_empty() {
             command.args(["--property", &case.property]);
         }
-        let limit = (PATIENCE * target.seconds * self.slowness).ceil();
+        let limit = (TIME_LIMIT_FACTOR * target.seconds * self.slowness).ceil();
         command.args([
             format!("--rel-error={}", target.rel_error),
             format!("--seed={seed}"),

@@ -60,7 +60,7 @@ fn repair_time(z: f64) -> f64 {
 struct Pipeline {
     life: Life,
     now: f64,
-    /// When each pump was last mended, and when it fails.
+    /// When each pump was last repaired, and when it fails.
     pumps: [(f64, f64); PUMPS],
 }
 
@@ -69,15 +69,15 @@ impl Pipeline {
         self.pumps.iter().position(|&(_, fails)| fails <= self.now)
     }
 
-    fn mend(&mut self, pump: usize, z: f64, random: &mut ChaCha8Rng) {
+    fn repair(&mut self, pump: usize, z: f64, random: &mut ChaCha8Rng) {
         self.now += repair_time(z);
         self.pumps[pump] = (self.now, self.now + self.life.age_at(exponential(random)));
     }
 
-    /// The chances that 3, 4 and 5 neighbours are broken after `time` with no pump mended.
+    /// The chances that 3, 4 and 5 neighbours are broken after `time` with no pump repaired.
     fn chances_down(&self, time: f64) -> [f64; 3] {
-        let broken = self.pumps.map(|(mended, fails)| {
-            let hazard = |later| self.life.cumulative_hazard(self.now + later - mended);
+        let broken = self.pumps.map(|(repaired, fails)| {
+            let hazard = |later| self.life.cumulative_hazard(self.now + later - repaired);
             if fails <= self.now { 1.0 } else { -(hazard(0.0) - hazard(time)).exp_m1() }
         });
         [3, 4, 5].map(|k| {
@@ -100,13 +100,13 @@ impl Pipeline {
         let (life, now, end) = (self.life, self.now, self.now + repair_time(z));
         let haste = (LONG / repair_time(z)).clamp(1.0, 8.0);
         let (pace, mut faster) = (if random.random() { 1.0 } else { haste }, 1.0);
-        for (mended, fails) in self.pumps.iter_mut().filter(|pump| pump.1 > now) {
-            let before = life.cumulative_hazard(now - *mended);
-            *fails = *mended + life.age_at(before + exponential(random) / pace);
-            let hazard = life.cumulative_hazard(fails.min(end) - *mended) - before;
+        for (repaired, fails) in self.pumps.iter_mut().filter(|pump| pump.1 > now) {
+            let before = life.cumulative_hazard(now - *repaired);
+            *fails = *repaired + life.age_at(before + exponential(random) / pace);
+            let hazard = life.cumulative_hazard(fails.min(end) - *repaired) - before;
             faster *= ((1.0 - haste) * hazard).exp() * if *fails <= end { haste } else { 1.0 };
         }
-        self.mend(pump, z, random);
+        self.repair(pump, z, random);
         (self, 4.0 / (1.0 + longer) / (1.0 + faster))
     }
 
@@ -135,7 +135,7 @@ impl Pipeline {
             self.now = self.pumps.iter().map(|&(_, fails)| fails).fold(f64::INFINITY, f64::min);
             self.add_time_down(1.0, &mut sums, random);
             while let Some(pump) = self.first_broken() {
-                self.mend(pump, normal(random), random);
+                self.repair(pump, normal(random), random);
             }
         }
         sums.map(|sum| sum / (self.now - start))

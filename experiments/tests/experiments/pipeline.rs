@@ -7,7 +7,7 @@ use crate::{folder, records, same};
 
 const PUMPS: usize = 20;
 const RATE: f64 = 0.001;
-/// Enough repairs for the sixth digit: the chain forgets its start once all pumps are mended.
+/// Enough repairs for the sixth digit: the chain forgets its start once all pumps are repaired.
 const REPAIRS: usize = 20;
 
 /// What becomes of a repair, for one set of broken pumps that it may lead to.

@@ -21,8 +21,8 @@ const LINE: usize = 15;
 const SYMBOL_TOP: f64 = 44.0;
 const SYMBOL_BOTTOM: f64 = 84.0;
 const BUS: f64 = 112.0;
-/// The caption needs this width and height.
-const CAPTION: (f64, f64) = (560.0, 28.0);
+const CAPTION_WIDTH: f64 = 560.0;
+const CAPTION_HEIGHT: f64 = 28.0;
 
 /// The colours are Okabe and Ito's, which colour-blind readers can tell apart.
 const STYLE: &str = "text{font:12px sans-serif;text-anchor:middle;fill:#111}\
@@ -37,8 +37,8 @@ impl Tree {
         let single = self.single_points();
         let nodes = layout::of(self);
         let extent = |of: fn(&Node) -> f64| nodes.iter().map(of).fold(0.0, f64::max) + 1.0;
-        let width = (extent(|node| node.column) * COLUMN).max(CAPTION.0) + 2.0 * MARGIN;
-        let height = extent(|node| node.row as f64) * ROW + CAPTION.1 + MARGIN;
+        let width = (extent(|node| node.column) * COLUMN).max(CAPTION_WIDTH) + 2.0 * MARGIN;
+        let height = extent(|node| node.row as f64) * ROW + CAPTION_HEIGHT + MARGIN;
         let mut svg = format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
              viewBox=\"0 0 {width} {height}\">\n<style>{STYLE}</style>\n\

@@ -149,11 +149,11 @@ pub fn set(assignments: impl IntoIterator<Item = (VariableId, Expr)>) -> Branch 
     Branch { weight: 1.0.into(), assignments, resets: Vec::new() }
 }
 
-/// `heads` with the probability `chance`, else `tails`.
-pub fn toss(chance: f64, heads: Branch, tails: Branch) -> Vec<Branch> {
+/// `then` with the probability `chance`, else `otherwise`.
+pub fn bernoulli(chance: f64, then: Branch, otherwise: Branch) -> Vec<Branch> {
     vec![
-        Branch { weight: chance.into(), ..heads },
-        Branch { weight: (1.0 - chance).into(), ..tails },
+        Branch { weight: chance.into(), ..then },
+        Branch { weight: (1.0 - chance).into(), ..otherwise },
     ]
 }
 

@@ -3,7 +3,7 @@
 use seldom_model::{Expr, Trigger};
 
 use super::Lowering;
-use super::builder::{all, any, set, toss};
+use super::builder::{all, any, bernoulli, set};
 use crate::Result;
 use crate::tree::{Id, Rule};
 
@@ -34,7 +34,7 @@ impl Lowering<'_> {
         let due = Vec::from_iter(dependents.iter().map(|_| self.builder.flag(element, "due")));
         let set_all =
             |value| set(due.iter().chain([&fired]).map(|&flag| (flag, Expr::Bool(value))));
-        let coin = toss(chance, set_all(true), set([(fired, Expr::Bool(true))]));
+        let coin = bernoulli(chance, set_all(true), set([(fired, Expr::Bool(true))]));
         let guard = all([trigger.clone(), !Expr::Variable(fired)]);
         self.builder.command(Trigger::Committed, None, guard, coin);
         if self.has_repairs {

@@ -3,7 +3,7 @@
 use seldom_model::{ActionId, Branch, Expr, Trigger, VariableId};
 
 use super::Lowering;
-use super::builder::{all, at_least, differs, is, number, set, toss};
+use super::builder::{all, at_least, bernoulli, differs, is, number, set};
 use super::symmetry::least_of;
 use crate::Result;
 use crate::tree::{Id, Leaf, MISSION};
@@ -67,7 +67,7 @@ impl Lowering<'_> {
         }
     }
 
-    /// One committed step, at which each leaf with a `prob` tosses its coin.
+    /// One committed step, at which each leaf with a `prob` may fail.
     pub fn start(&mut self) {
         let tree = self.tree;
         let mut action = None;
@@ -155,7 +155,7 @@ impl Lowering<'_> {
             builder.input(start, Expr::Bool(true), effect);
         }
         if let Some(start) = state.start {
-            let coin = toss(leaf.at_start, fail.clone(), set([]));
+            let coin = bernoulli(leaf.at_start, fail.clone(), set([]));
             builder.command(Trigger::Input, Some(start), Expr::Bool(true), coin);
         }
         state.failed_by.iter().for_each(|&it| builder.input(it, !failed.clone(), fail.clone()));

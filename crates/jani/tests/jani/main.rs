@@ -127,7 +127,7 @@ fn queue() -> Value {
 }
 
 /// An IOSA model with something of everything.
-const WORKSHOP: &str = "
+const REPAIR_MODEL: &str = "
     const int N = 3;
     module Machines
       age[N]: [0..3] init {1, 0, 0};

@@ -8,7 +8,7 @@ use seldom_model::Semantics;
 use seldom_source::Source;
 use serde_json::{Value, json};
 
-use crate::{WORKSHOP, constants, iosa, queue, written};
+use crate::{REPAIR_MODEL, constants, iosa, queue, written};
 
 fn runner() -> TestRunner {
     TestRunner::new(Config {
@@ -60,7 +60,7 @@ fn values_may_be_swapped_for_any_others() {
         json!(1e300),
         json!(true),
     ];
-    for document in [queue(), written(&iosa(WORKSHOP))] {
+    for document in [queue(), written(&iosa(REPAIR_MODEL))] {
         let paths = paths(&document);
         let change = any::<(Index, Index, bool)>();
         let run = runner().run(&prop::collection::vec(change, 1..3), |changes| {

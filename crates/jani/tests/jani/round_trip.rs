@@ -8,7 +8,7 @@ use seldom_source::Source;
 use serde_json::json;
 
 use crate::compare::round_trip;
-use crate::{WORKSHOP, iosa, read, value, written};
+use crate::{REPAIR_MODEL, iosa, read, value, written};
 
 fn assert_same_values(model: &Model) {
     let back = round_trip(model, usize::MAX);
@@ -25,7 +25,7 @@ fn assert_same_values(model: &Model) {
 
 #[test]
 fn every_construct_and_kind_of_property_keeps_its_value() {
-    assert_same_values(&iosa(WORKSHOP));
+    assert_same_values(&iosa(REPAIR_MODEL));
 }
 
 #[test]
@@ -102,7 +102,7 @@ fn markov_chains_keep_their_values() {
 
 #[test]
 fn rewards_on_whole_events_keep_their_values() {
-    let mut model = iosa(WORKSHOP);
+    let mut model = iosa(REPAIR_MODEL);
     let text = r#"rewards "r" busy : 2; [alarm] !busy : 3; [] seen == 1 : 0.5; endrewards
         R( C<=2 )  R( F busy )  R( I=1 )  R( [alarm] per time )  T( F seen == 2 )  P( G<=1 !busy )"#;
     seldom_iosa::parse_properties(&mut model, &Source::new("properties", text), &[]).unwrap();
@@ -127,7 +127,7 @@ fn no_probability_is_written_as_a_share_of_a_rate_that_may_be_0() {
 
 #[test]
 fn only_the_ratio_needs_an_extension() {
-    let mut model = iosa(WORKSHOP);
+    let mut model = iosa(REPAIR_MODEL);
     assert!(write_model(&model, "m").unwrap().contains("\"x-seldom-event-ratio\""));
     model.properties.pop();
     assert!(!write_model(&model, "m").unwrap().contains("\"x-"));
@@ -135,7 +135,7 @@ fn only_the_ratio_needs_an_extension() {
 
 #[test]
 fn a_constant_that_is_built_in_cannot_be_changed() {
-    let document = written(&iosa(WORKSHOP));
+    let document = written(&iosa(REPAIR_MODEL));
     assert_eq!(read(&document, "N=3").unwrap().definitions["N"].value.constant(), Some(3.0));
     assert!(read(&document, "N=4").unwrap_err().hint().unwrap().contains("built into this file"));
 }

@@ -3,7 +3,7 @@
 use seldom_model::Distribution;
 use serde_json::{Value, json};
 
-use crate::{WORKSHOP, assert_value, iosa, op, property, read, with, written};
+use crate::{REPAIR_MODEL, assert_value, iosa, op, property, read, with, written};
 
 /// A lamp in FIG's form: its bounds start at 0, `off` is in no vector, and `lit` is local.
 fn lamp() -> Value {
@@ -48,7 +48,7 @@ fn figs_files_are_read_as_meant() {
 
 #[test]
 fn automata_that_are_no_iosa_model_are_refused() {
-    let ours = written(&iosa(WORKSHOP));
+    let ours = written(&iosa(REPAIR_MODEL));
     let set = "/automata/1/edges/0/destinations/0/assignments";
     let sample = |name: &str| json!({"distribution": name, "args": [2, 3]});
     let cases = [
@@ -91,7 +91,7 @@ fn automata_that_are_no_iosa_model_are_refused() {
 #[test]
 fn a_path_formula_that_sees_unstable_states_is_skipped() {
     let path = "/properties/0/expression/values/exp/right";
-    let model = read(&with(written(&iosa(WORKSHOP)), path, json!("tell")), "").unwrap();
+    let model = read(&with(written(&iosa(REPAIR_MODEL)), path, json!("tell")), "").unwrap();
     assert!(model.skipped[0].reason.to_string().contains("between committed steps"));
 }
 

@@ -15,9 +15,10 @@ use crate::{Decision, Error, Estimate, Model, Property, Settings, Snapshot, Stop
 
 /// The relative error of a first look. The 30 hits that any trusted interval needs reach it.
 const ROUGH: f64 = 0.8;
-/// The least and the most by which a look shrinks a relative error: at most four times the runs on
-/// the word of a rough estimate, and enough new ones to be worth starting the engine.
-const SHRINKING: (f64, f64) = (0.5, 0.9);
+/// The least share of a relative error that a look asks for: four times the runs of a rough estimate.
+const LEAST_SHARE: f64 = 0.5;
+/// The greatest, which leaves enough new runs to be worth starting the engine.
+const GREATEST_SHARE: f64 = 0.9;
 /// The events within which a complement must prove to be within reach: under a second's work.
 const COMPLEMENT_EVENTS: u64 = 5_000_000;
 /// The events after which, if no limit is set, a value that may be 0 or a tested probability that may
@@ -173,7 +174,7 @@ impl Refinement<'_> {
     /// The quantity to look at next, and the relative error to ask of it.
     fn next_look(&self, found: &Estimate) -> Option<(usize, f64)> {
         let asked = self.request.settings.rel_error;
-        let shrinking = (asked / found.rel_error()).clamp(SHRINKING.0, SHRINKING.1);
+        let shrinking = (asked / found.rel_error()).clamp(LEAST_SHARE, GREATEST_SHARE);
         let look = |(index, part): (usize, &Part)| {
             // A cross-check may have widened the interval, which more runs would not undo.
             let present = part.found.rel_error().min(part.rel_error);

@@ -4,9 +4,9 @@
 //! it; lets committed outputs settle; and recomputes just the guards, importance
 //! terms and goal terms that it has touched. It allocates nothing.
 
-mod blame;
 mod cells;
 mod codegen;
+mod fault_site;
 mod forced;
 mod layout;
 mod machine;
@@ -14,7 +14,7 @@ mod native;
 mod schedule;
 mod scratch;
 mod state;
-mod stock;
+mod variates;
 
 use std::sync::Arc;
 
@@ -26,14 +26,14 @@ use seldom_source::Diagnostic;
 use seldom_splitting::{Marks, Observation, Process, Step, Stream, Stretch};
 pub use state::State;
 
-use self::blame::Blame;
+use self::fault_site::FaultSite;
 use self::layout::{
     ARMED, CONDITIONS, DUE, ENDS, EXPIRY, GOAL, IMPORTANCE, Layout, NOW, SET_AT, STEPS, VARIABLES,
 };
 use self::machine::Machine;
 use self::native::{Choices, Native};
 use self::schedule::Schedule;
-use self::stock::{SOJOURN, Stock, UNIFORM};
+use self::variates::{SOJOURN, UNIFORM, Variates};
 use crate::{Observer, clock};
 
 /// A simulator for any model. Clones share the code, and can use each other's states.
@@ -53,7 +53,7 @@ struct Program<'m> {
     observer: Observer,
     layout: Layout,
     schedule: Schedule,
-    stock: Stock,
+    variates: Variates,
     pace: Pace,
 }
 
@@ -93,9 +93,9 @@ impl<'m> Compiled<'m> {
             .chain((races && pace == Pace::Sampled).then_some(SOJOURN))
             .chain(laws);
         // Forced steps draw few values, and none with an atom.
-        let stock = Stock::new(laws.filter(|_| !is_forcible));
+        let variates = Variates::new(laws.filter(|_| !is_forcible));
         let may_rest = model.is_memoryless() && observer.events.is_empty();
-        let program = Arc::new(Program { semantics, observer, layout, schedule, stock, pace });
+        let program = Arc::new(Program { semantics, observer, layout, schedule, variates, pace });
         let native = codegen::events(&program).map_err(refusal)?;
         Ok(Self { program, native, other_importance: None, may_rest })
     }
@@ -217,7 +217,7 @@ impl<'m> Compiled<'m> {
         if let Some(importance) = self.other_importance.as_deref() {
             observer.importance = importance.clone();
         }
-        Blame::from_status(status).diagnose(
+        FaultSite::from_status(status).diagnose(
             &self.program.semantics,
             &observer,
             self.variables(state),

@@ -15,7 +15,7 @@ use seldom_model::{ArrayOp, BinaryOp, Chooser, CommandId, Distribution, Semantic
 use seldom_splitting::{Stream, Stretch};
 
 use super::scratch::{CHANNEL, CHOICES, DEFERRED, HEADER, LABELS, OTHER_IMPORTANCE, RANDOM};
-use super::stock::{DRAWN, FIRST_BLOCK, LEFT, SHELF};
+use super::variates::{BUFFER, DRAWN, FIRST_BLOCK, LEFT};
 use super::{Program, START};
 use crate::clock::{self, BLOCK};
 use crate::simd::vectorised;
@@ -26,7 +26,7 @@ pub(super) type Choices<'c> = Option<&'c mut dyn Chooser>;
 type Entry = unsafe extern "C" fn(
     state: *mut u64,
     scratch: *mut u64,
-    stock: *mut u64,
+    variates: *mut u64,
     stretch: &mut Stretch,
 ) -> u64;
 
@@ -37,8 +37,8 @@ pub(super) struct Native {
     /// At least [`HEADER`] words.
     scratch: Box<[u64]>,
     state_words: usize,
-    stock_words: usize,
-    stock_owner: u64,
+    variate_words: usize,
+    variates_owner: u64,
     channels: usize,
     _code: Arc<Code>,
     /// The function at [`OTHER_IMPORTANCE`].
@@ -63,8 +63,8 @@ impl Native {
             entry: unsafe { std::mem::transmute::<*const u8, Entry>(code) },
             state_words: program.layout.words,
             scratch: vec![0; program.schedule.words.max(HEADER)].into(),
-            stock_words: program.stock.words(),
-            stock_owner: program.stock.owner,
+            variate_words: program.variates.words(),
+            variates_owner: program.variates.owner,
             channels: program.layout.places.len().max(1),
             _code: Arc::new(Code { module: Mutex::new(Some(module)), _rows: rows }),
             other_importance: None,
@@ -73,7 +73,7 @@ impl Native {
 
     /// Lets `other`, which is made for the same program, compute the importance.
     pub fn replace_importance(&mut self, other: Native) {
-        assert_eq!(self.stock_owner, other.stock_owner);
+        assert_eq!(self.variates_owner, other.variates_owner);
         self.scratch[OTHER_IMPORTANCE] = other.entry as usize as u64;
         self.other_importance = Some(Arc::new(other));
     }
@@ -126,10 +126,10 @@ impl Native {
     #[inline(always)]
     pub fn call(&mut self, state: &mut [u64], stretch: &mut Stretch, random: &mut Stream) -> u64 {
         assert!(state.len() == self.state_words);
-        let stock = random.stock(self.stock_owner, self.stock_words).as_mut_ptr();
+        let variates = random.variates(self.variates_owner, self.variate_words).as_mut_ptr();
         self.header()[RANDOM] = ptr::from_mut(random).expose_provenance() as u64;
         // SAFETY: the code lives as long as `self`, and the blocks have the sizes it was made for.
-        unsafe { (self.entry)(state.as_mut_ptr(), self.scratch.as_mut_ptr(), stock, stretch) }
+        unsafe { (self.entry)(state.as_mut_ptr(), self.scratch.as_mut_ptr(), variates, stretch) }
     }
 
     /// Drops the work that was pending when the code gave up.
@@ -151,14 +151,14 @@ impl Drop for Code {
 // What generated code calls back. Each pointer with a length is to that many live values.
 
 /// Draws a block of values, and gives their number.
-pub(super) extern "C" fn restock(
+pub(super) extern "C" fn refill(
     law: &Distribution,
     random: &mut Stream,
-    shelf: &mut [u64; SHELF],
+    buffer: &mut [u64; BUFFER],
 ) -> usize {
-    let count = (2 * shelf[DRAWN] as usize).clamp(FIRST_BLOCK, BLOCK);
-    shelf[DRAWN] = count as u64;
-    let values = bytemuck::cast_slice_mut(&mut shelf[LEFT + 1..][..count]);
+    let count = (2 * buffer[DRAWN] as usize).clamp(FIRST_BLOCK, BLOCK);
+    buffer[DRAWN] = count as u64;
+    let values = bytemuck::cast_slice_mut(&mut buffer[LEFT + 1..][..count]);
     vectorised(
         #[inline(always)]
         || clock::fill(law, values, random),

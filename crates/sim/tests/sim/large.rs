@@ -16,7 +16,7 @@ impl Case {
          for i in 0..N-1 { module Unit{i}
            down{i}: bool; wet{i}: bool; dry{i}: clock; life{i}: clock;
            [fail{i}!] !down{i} @ life{i} -> (down{i}' = true);
-           [mend{i}?] down{i} -> (down{i}' = false) & (life{i}' = exponential(0.001 + i / 1e6));
+           [repair{i}?] down{i} -> (down{i}' = false) & (life{i}' = exponential(0.001 + i / 1e6));
            [storm?] true -> (wet{i}' = true) & (dry{i}' = weibull(2, 300));
            [] wet{i} @ dry{i} -> (wet{i}' = false);
          endmodule }
@@ -26,7 +26,7 @@ impl Case {
            for i in 0..N-1 {
              [fail{i}?] current == -1 -> (waiting[i]' = true) & (current' = i) & (work' = erlang(2, 2.4));
              [fail{i}?] current != -1 -> (waiting[i]' = true) & (first' = fsteq(waiting, true));
-             [mend{i}!] current == i @ work -> (waiting[current]' = false)
+             [repair{i}!] current == i @ work -> (waiting[current]' = false)
                & (current' = fstexclude(waiting, i)) & (work' = erlang(2, 2.4));
            }
          endmodule",

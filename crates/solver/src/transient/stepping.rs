@@ -68,9 +68,9 @@ impl<'c> Stepper<'c> {
             return Ok(self.follow(values, length, reading));
         }
         // Only a chain that forgets its start well before the end can still be answered.
-        let patience = (affordable / 10.0) as usize;
+        let most_steps = (affordable / 10.0) as usize;
         let weights = Weights::regular(length, reading);
-        (self.mix(values, &weights, length, reading, patience)).ok_or(Error::TooManySteps(length))
+        (self.mix(values, &weights, length, reading, most_steps)).ok_or(Error::TooManySteps(length))
     }
 
     /// The same, step by step however long it takes.
@@ -79,21 +79,21 @@ impl<'c> Stepper<'c> {
         self.mix(values, &weigh(length, reading), length, reading, usize::MAX).unwrap_or_default()
     }
 
-    /// The sum over `k` of `weights[k] Pᵏ values`, if it is known within `patience` steps.
+    /// The sum over `k` of `weights[k] Pᵏ values`, if it is known within `most_steps` steps.
     fn mix(
         &self,
         mut values: Vec<f64>,
         weights: &Weights,
         length: f64,
         reading: Reading,
-        patience: usize,
+        most_steps: usize,
     ) -> Option<Vec<f64>> {
         let total = if reading == Reading::Total { length } else { 1.0 };
         let reversed = (reading == Reading::Distribution).then(|| self.chain.rates.transposed());
         let rates = reversed.as_ref().unwrap_or(&self.chain.rates);
         let (mut sum, mut next) = (vec![0.0; values.len()], vec![0.0; values.len()]);
         let mut spent = 0.0;
-        for steps in 0..patience {
+        for steps in 0..most_steps {
             let Some(weight) = weights.get(steps) else { return Some(sum) };
             // Every later value is a mean of the present ones. The subtraction is harmless while
             // at least half of the weight is left.

@@ -7,10 +7,10 @@ use crate::{assert_close, iosa, prism, queue};
 
 /// Each step ends it with probability 0.2.
 const COIN: &str = r#"dtmc module M done : bool;
-      [toss] !done -> 0.2 : (done' = true) + 0.8 : true;
+      [flip] !done -> 0.2 : (done' = true) + 0.8 : true;
     endmodule
     rewards "loss" true : -3; endrewards
-    rewards "tosses" [toss] true : 1; endrewards
+    rewards "flips" [flip] true : 1; endrewards
     rewards "waiting" !done : 1; endrewards"#;
 
 /// It fails at rate 1, is repaired at rate 3, and is looked at in vain at rate 2.
@@ -71,14 +71,14 @@ fn gauss_seidel_finds_a_stiff_mean_time_too() {
 #[test]
 fn a_dtmc_earns_by_its_steps() {
     assert_close(prism(COIN, r#"R{"loss"}=? [ F done ]"#), -15.0);
-    assert_close(prism(COIN, r#"R{"tosses"}=? [ F done ]"#), 5.0);
-    assert_close(prism(COIN, r#"R{"tosses"}=? [ C ]"#), 5.0);
-    assert_close(prism(COIN, r#"R{"tosses"}=? [ C<=2 ]"#), 1.8);
+    assert_close(prism(COIN, r#"R{"flips"}=? [ F done ]"#), 5.0);
+    assert_close(prism(COIN, r#"R{"flips"}=? [ C ]"#), 5.0);
+    assert_close(prism(COIN, r#"R{"flips"}=? [ C<=2 ]"#), 1.8);
     assert_close(prism(COIN, r#"R{"waiting"}=? [ C<=2 ]"#), 1.8);
     assert_close(prism(COIN, r#"R{"waiting"}=? [ I=2 ]"#), 0.64);
     assert_close(prism(COIN, r#"R{"loss"}=? [ C<=1000000000 ]"#), -3e9);
     assert_close(prism(COIN, r#"R{"loss"}=? [ S ]"#), -3.0);
-    assert_eq!(value(COIN, r#"R{"tosses"}=? [ S ]"#), 0.0);
+    assert_eq!(value(COIN, r#"R{"flips"}=? [ S ]"#), 0.0);
 }
 
 #[test]
@@ -100,7 +100,7 @@ fn nothing_is_earned_in_no_time_in_the_goal_or_by_an_instant_of_impulses() {
     for (model, property) in [
         (COIN, r#"R{"loss"}=? [ C<=0 ]"#),
         (COIN, r#"R{"loss"}=? [ F !done ]"#),
-        (COIN, r#"R{"tosses"}=? [ I=1 ]"#),
+        (COIN, r#"R{"flips"}=? [ I=1 ]"#),
         (UNIT, r#"R{"profit"}=? [ C<=0 ]"#),
         (UNIT, r#"R{"down"}=? [ F down ]"#),
         (UNIT, r#"R{"down"}=? [ I=0 ]"#),

@@ -4,8 +4,10 @@ use super::records::RecordTrials;
 use super::{MAX_STAGES, Thresholds, until_spent};
 use crate::{Halt, Pilot, Process};
 
-/// The successes at each importance value in the first pass, and in the last that may be made.
-const SUCCESSES: [usize; 2] = [256, 16_384];
+/// The successes at each importance value in the first pass.
+const FIRST_SUCCESSES: usize = 256;
+/// Those in the last pass that may be made.
+const MOST_SUCCESSES: usize = 16_384;
 /// A pass is repeated with four times the successes while all so far took at most this many events.
 const CHEAP: u64 = 5_000_000;
 
@@ -17,9 +19,9 @@ const CHEAP: u64 = 5_000_000;
 /// lucky ones, and `p` is far less certain than its count suggests. So the effort grows while that
 /// is cheap.
 pub fn expected_success<P: Process>(pilot: &mut Pilot<P>) -> Result<Thresholds, Halt> {
-    let (mut thresholds, mut successes) = (Vec::new(), SUCCESSES[0]);
+    let (mut thresholds, mut successes) = (Vec::new(), FIRST_SUCCESSES);
     until_spent(search(pilot, successes, &mut thresholds))?;
-    while successes < SUCCESSES[1] && pilot.meter.events() <= CHEAP {
+    while successes < MOST_SUCCESSES && pilot.meter.events() <= CHEAP {
         successes *= 4;
         let mut better = Vec::new();
         until_spent(search(pilot, successes, &mut better).map(|()| thresholds = better))?;

@@ -157,13 +157,13 @@ impl Scope {
         let Some(span) = value.truncated else { return Ok(()) };
         let origin = self.origin(span);
         let (dividend, divisor) = origin.text().split_once('/').unwrap_or_default();
-        let mended = match dividend.trim().parse::<i64>() {
+        let corrected = match dividend.trim().parse::<i64>() {
             Ok(dividend) => format!("{dividend}.0/{}", divisor.trim()),
             Err(_) => format!("1.0 * {}", origin.text()),
         };
         Err(self
             .error(span, "this division of integers drops its fraction, but a float is wanted")
-            .with_hint(format!("write `{mended:.80}` for a real division")))
+            .with_hint(format!("write `{corrected:.80}` for a real division")))
     }
 }
 

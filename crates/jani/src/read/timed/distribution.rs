@@ -81,8 +81,8 @@ fn samples(json: Json, distribution: &str) -> bool {
 fn mixture(json: Json<'_>) -> Option<[Json<'_>; 3]> {
     let (coin, face) = json.only(&["op", "if", "then", "else"]).ok()?.get("if")?.sides("=")?;
     let (heads, tails) = (json.get("then")?, json.get("else")?);
-    let tossed =
+    let is_mixture =
         json.op() == Some("ite") && samples(coin, "Bernoulli") && *face.kind() == Kind::Number(1.0);
-    (tossed && samples(heads, "Exponential") && samples(tails, "Exponential"))
+    (is_mixture && samples(heads, "Exponential") && samples(tails, "Exponential"))
         .then_some([coin, heads, tails])
 }

@@ -11,12 +11,12 @@ use seldom_model::{
 
 use super::emitter::{Emitter, Member, TRUSTED, variable, word};
 use super::guard::Candidate;
-use crate::compiled::blame::Blame;
 use crate::compiled::cells::may_fault;
+use crate::compiled::fault_site::FaultSite;
 use crate::compiled::layout::{ARMED, EXPIRY, FAN_OUT, NOW, SET_AT, VARIABLES};
 use crate::compiled::native;
 use crate::compiled::scratch::{Bits, CHOICES, DEFERRED, LABELS, RANDOM, merged};
-use crate::compiled::stock::UNIFORM;
+use crate::compiled::variates::UNIFORM;
 
 /// An assignment that is computed and has yet to be made.
 struct Write {
@@ -53,7 +53,7 @@ impl<'p> Emitter<'_, 'p> {
         let (certain, open): (Vec<_>, Vec<_>) = parts.iter().partition(|part| is_certain(part));
         let mut writes = Vec::new();
         for part in certain {
-            self.blame = Blame::Command(part[0]);
+            self.site = FaultSite::Command(part[0]);
             let enabled = self.ins().iconst(I8, 1);
             self.branch_weights(part[0], enabled);
             writes.extend(self.compute(&commands[part[0]].branches[0]));
@@ -180,7 +180,7 @@ impl<'p> Emitter<'_, 'p> {
 
     /// The weight of a command of a Markov chain; 0 unless its guard and `live` hold.
     pub fn command_weight(&mut self, id: CommandId, live: Value) -> Value {
-        self.blame = Blame::Command(id);
+        self.site = FaultSite::Command(id);
         let command = &self.model.commands[id];
         let guard = self.truth(&command.guard);
         let enabled = self.ins().band(guard, live);
@@ -225,12 +225,12 @@ impl<'p> Emitter<'_, 'p> {
     }
 
     fn apply(&mut self, id: CommandId, defer: bool) {
-        self.blame = Blame::Command(id);
+        self.site = FaultSite::Command(id);
         let branches = &self.model.commands[id].branches;
         let enabled = self.ins().iconst(I8, 1);
         let weights = self.branch_weights(id, enabled);
         self.draw(branches.len(), |_| weights, &|code, at| {
-            code.blame = Blame::Command(id);
+            code.site = FaultSite::Command(id);
             let writes = code.compute(&branches[at]);
             code.write(writes, defer);
             branches[at].resets.iter().for_each(|&clock| code.reset(clock));

@@ -5,7 +5,7 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, Type, Value};
 
 use super::emitter::{Emitter, Member, TRUSTED, word};
-use super::workshop::CONSTANT;
+use super::jit::CONSTANT;
 use crate::compiled::scratch::BitTree;
 
 /// Up to so many alternatives stand in the code that chooses among them, with their constants
@@ -96,7 +96,7 @@ impl<'p> Emitter<'_, 'p> {
 
     fn call_member(&mut self, index: Value, count: usize, member: Member<'_, 'p>) {
         let plan = self.plan;
-        let rows = self.workshop.family(count, |jit, builder, number| {
+        let rows = self.jit.family(count, |jit, builder, number| {
             Emitter::function(builder, jit, plan, |code| member(code, number))
         });
         let rows = rows.as_ptr().expose_provenance();

@@ -9,12 +9,12 @@ use cranelift_module::Module;
 use seldom_model::{Distribution, Model, VariableId};
 
 use super::Blueprint;
-use super::workshop::{ROW, Workshop};
-use crate::compiled::blame::Blame;
+use super::jit::{Jit, ROW};
+use crate::compiled::fault_site::FaultSite;
 use crate::compiled::layout::{CHUNK, VARIABLES, VERSION};
 use crate::compiled::native;
 use crate::compiled::scratch::RANDOM;
-use crate::compiled::stock::LEFT;
+use crate::compiled::variates::LEFT;
 
 /// All addresses are valid and aligned; see [`crate::compiled::native`].
 pub(super) const TRUSTED: MemFlagsData = MemFlagsData::trusted();
@@ -22,17 +22,17 @@ pub(super) const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 /// One function under construction.
 pub(super) struct Emitter<'f, 'p> {
     pub builder: FunctionBuilder<'f>,
-    pub workshop: &'f mut Workshop,
+    pub jit: &'f mut Jit,
     pub plan: &'p Blueprint<'p>,
     pub model: &'p Model,
     pub state: Value,
     pub scratch: Value,
-    stock: Value,
+    variates: Value,
     /// The last parameter.
     pub argument: Value,
-    /// What a failed check is laid to.
-    pub blame: Blame,
-    exits: BTreeMap<Blame, Block>,
+    /// What a failed check reports.
+    pub site: FaultSite,
+    exits: BTreeMap<FaultSite, Block>,
 }
 
 /// What emits the member of a family with a given number.
@@ -52,14 +52,14 @@ impl<'f, 'p> Emitter<'f, 'p> {
     /// Builds a function that does `body` and returns success, with the exits for failed checks.
     pub fn function(
         mut builder: FunctionBuilder<'f>,
-        workshop: &'f mut Workshop,
+        jit: &'f mut Jit,
         plan: &'p Blueprint<'p>,
         body: impl FnOnce(&mut Self),
     ) {
         let entry = builder.create_block();
         builder.append_block_params_for_function_params(entry);
         builder.switch_to_block(entry);
-        let [state, scratch, stock, argument] =
+        let [state, scratch, variates, argument] =
             [0, 1, 2, ROW].map(|index| builder.block_params(entry)[index]);
         let model = plan.semantics.model();
         let mut code = Self {
@@ -68,21 +68,21 @@ impl<'f, 'p> Emitter<'f, 'p> {
             model,
             state,
             scratch,
-            stock,
+            variates,
             argument,
-            workshop,
-            blame: Blame::Observer,
+            jit,
+            site: FaultSite::Observer,
             exits: BTreeMap::new(),
         };
         body(&mut code);
         code.leave(0);
-        for (blame, block) in std::mem::take(&mut code.exits) {
+        for (site, block) in std::mem::take(&mut code.exits) {
             code.builder.switch_to_block(block);
             code.builder.set_cold_block(block);
-            code.leave(blame.status());
+            code.leave(site.status());
         }
         code.builder.seal_all_blocks();
-        code.builder.finalize(code.workshop.module.target_config());
+        code.builder.finalize(code.jit.module.target_config());
     }
 
     fn leave(&mut self, status: u64) {
@@ -169,7 +169,7 @@ impl<'f, 'p> Emitter<'f, 'p> {
 
     /// Calls a generated function, and gives up if that does.
     pub fn call_generated(&mut self, function: Value, argument: Value) {
-        let arguments = [self.state, self.scratch, self.stock, argument];
+        let arguments = [self.state, self.scratch, self.variates, argument];
         let status = self.call_address(function, &arguments, I64);
         self.give_up_if(status, |_| status);
     }
@@ -187,26 +187,27 @@ impl<'f, 'p> Emitter<'f, 'p> {
 
     /// A fresh value of `law`, which must outlive the code.
     pub fn sample(&mut self, law: &Distribution) -> Value {
-        let Some((law, shelf)) = self.plan.program.stock.find(law) else {
+        let Some((law, buffer)) = self.plan.program.variates.find(law) else {
             let is_forcible = self.plan.layout.is_forcible();
             let sample = if is_forcible { native::sample_without_atom } else { native::sample };
             let arguments = [self.address(law), self.get(I64, RANDOM)];
             return self.call(sample as *const (), &arguments, F64);
         };
-        let (stock, [empty, ready]) = (self.stock, [(); 2].map(|()| self.builder.create_block()));
+        let (variates, [empty, ready]) =
+            (self.variates, [(); 2].map(|()| self.builder.create_block()));
         let left = self.builder.append_block_param(ready, I64);
-        let found = self.ins().load(I64, TRUSTED, stock, word(shelf + LEFT));
+        let found = self.ins().load(I64, TRUSTED, variates, word(buffer + LEFT));
         self.ins().brif(found, ready, &[found.into()], empty, &[]);
         self.builder.switch_to_block(empty);
         self.builder.set_cold_block(empty);
-        let place = self.ins().iadd_imm_s(stock, i64::from(word(shelf)));
+        let place = self.ins().iadd_imm_s(variates, i64::from(word(buffer)));
         let arguments = [self.address(law), self.get(I64, RANDOM), place];
-        let drawn = self.call(native::restock as *const (), &arguments, I64);
+        let drawn = self.call(native::refill as *const (), &arguments, I64);
         self.ins().jump(ready, &[drawn.into()]);
         self.builder.switch_to_block(ready);
         let fewer = self.ins().iadd_imm_s(left, -1);
-        self.ins().store(TRUSTED, fewer, stock, word(shelf + LEFT));
-        self.entry(F64, stock, shelf + LEFT, left)
+        self.ins().store(TRUSTED, fewer, variates, word(buffer + LEFT));
+        self.entry(F64, variates, buffer + LEFT, left)
     }
 
     pub fn type_of(&self, value: Value) -> Type {
@@ -224,9 +225,9 @@ impl<'f, 'p> Emitter<'f, 'p> {
         self.ins().bitcast(F64, MemFlagsData::new(), chosen)
     }
 
-    /// The block that gives up with the present blame.
+    /// The block that gives up with the present fault site.
     pub fn exit(&mut self) -> Block {
-        *self.exits.entry(self.blame).or_insert_with(|| self.builder.create_block())
+        *self.exits.entry(self.site).or_insert_with(|| self.builder.create_block())
     }
 
     /// Gives up unless `condition` holds.

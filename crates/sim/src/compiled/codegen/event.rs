@@ -13,12 +13,12 @@ use seldom_model::{Expr, limits};
 use seldom_splitting::Stretch;
 
 use super::emitter::{Emitter, TRUSTED, word};
-use crate::compiled::blame::Blame;
+use crate::compiled::fault_site::FaultSite;
 use crate::compiled::layout::{
     CONDITIONS, EARLIEST, EARLIEST_CHANNEL, ENDS, FAN_OUT, GOAL, IMPORTANCE, NOW, RATE_NODE,
 };
 use crate::compiled::scratch::{CHANNEL, LABELS, OTHER_IMPORTANCE};
-use crate::compiled::stock::{SOJOURN, UNIFORM};
+use crate::compiled::variates::{SOJOURN, UNIFORM};
 use crate::compiled::{Pace, START};
 use crate::observer::finite;
 
@@ -178,7 +178,7 @@ impl Emitter<'_, '_> {
         self.ins().jump(again, &[limit.into()]);
         self.builder.switch_to_block(again);
         let settler = self.take_least(&schedule.pending_settlers, stable);
-        self.blame = Blame::Loop;
+        self.site = FaultSite::Loop;
         self.require(allowed);
         self.dispatch(settler, schedule.settlers.len(), &|code, settler| code.settle(settler));
         let fewer = self.ins().iadd_imm_s(allowed, -1);
@@ -228,7 +228,7 @@ impl Emitter<'_, '_> {
     }
 
     pub fn importance(&mut self, expr: &Expr) {
-        self.blame = Blame::Observer;
+        self.site = FaultSite::Observer;
         let is_finite = self.plan.bounds(expr).is_some();
         let value = if is_finite { self.real(expr) } else { self.real(&finite(expr)) };
         self.store(IMPORTANCE, value);

@@ -12,8 +12,8 @@ use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use seldom_model::{BinaryOp, CommandId, Expr, FoldOp};
 
 use super::emitter::Emitter;
-use crate::compiled::blame::Blame;
 use crate::compiled::cells::may_fault;
+use crate::compiled::fault_site::FaultSite;
 use crate::compiled::native;
 use crate::compiled::scratch::FOUND;
 
@@ -119,7 +119,7 @@ impl<'p> Emitter<'_, 'p> {
             let is_selected = self.ins().icmp_imm_u(IntCC::Equal, selected, *command as i64);
             self.jump_if(is_selected, target);
         }
-        self.blame = Blame::Command(group[0]);
+        self.site = FaultSite::Command(group[0]);
         let conflict = self.exit();
         self.ins().jump(conflict, &[]);
     }
@@ -129,7 +129,7 @@ impl<'p> Emitter<'_, 'p> {
     }
 
     fn guard(&mut self, (command, test): &Candidate) -> Value {
-        self.blame = Blame::Command(*command);
+        self.site = FaultSite::Command(*command);
         self.truth(test)
     }
 

@@ -1,7 +1,7 @@
 //! Machine code for a model, through Cranelift.
 //!
 //! One function makes whole events: see [`event`]. It holds the code of a small model itself, and
-//! calls that of a large one, which like components share: see [`workshop`].
+//! calls that of a large one, which like components share: see [`jit`].
 
 mod bounds;
 mod command;
@@ -10,14 +10,14 @@ mod emitter;
 mod event;
 mod expr;
 mod guard;
+mod jit;
 mod task;
-mod workshop;
 
 use cranelift_module::ModuleError;
 use seldom_model::{Expr, Semantics};
 
 use self::emitter::Emitter;
-use self::workshop::Workshop;
+use self::jit::Jit;
 use super::Program;
 use super::native::Native;
 
@@ -51,6 +51,6 @@ fn generate(
         plan.cell_bounds.push(plan.bounds(cell));
     }
     let (module, entry, rows) =
-        Workshop::new()?.finish(|jit, builder| Emitter::function(builder, jit, &plan, body))?;
+        Jit::new()?.finish(|jit, builder| Emitter::function(builder, jit, &plan, body))?;
     Ok(Native::new(module, entry, rows, program))
 }

@@ -6,7 +6,7 @@ use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 use seldom_model::Channel;
 
 use super::emitter::Emitter;
-use crate::compiled::blame::Blame;
+use crate::compiled::fault_site::FaultSite;
 use crate::compiled::layout::{
     ARMED, DUE, EARLIEST, EARLIEST_CHANNEL, EXPIRY, FAN_OUT, NOW, Node, RATE_NODE, TIMER,
 };
@@ -42,7 +42,7 @@ impl Emitter<'_, '_> {
 
     fn cell(&mut self, cell: usize) -> Value {
         let layout = self.plan.layout;
-        self.blame = Blame::Observer;
+        self.site = FaultSite::Observer;
         let value = self.value(&layout.cells.exprs[cell]);
         self.store(layout.first_cell + cell, value);
         self.stamp(layout.first_cell + cell, 1);
@@ -102,7 +102,7 @@ impl Emitter<'_, '_> {
             let first = code.ins().ctz(spent);
             let place = code.ins().iadd_imm_s(first, leaf.children.start as i64);
             let clock = code.channel_with_rate(place);
-            let [zeroth, next] = [0, 1].map(|clock| Blame::Clock(clock).status() as i64);
+            let [zeroth, next] = [0, 1].map(|clock| FaultSite::Clock(clock).status() as i64);
             let status = code.ins().imul_imm_s(clock, next - zeroth);
             code.ins().iadd_imm_s(status, zeroth)
         });
@@ -167,7 +167,7 @@ impl Emitter<'_, '_> {
         let [expiry, now] = [timer + EXPIRY, NOW].map(|word| self.load(I64, word));
         let due = self.select(enabled, expiry, never);
         let ahead = self.ins().icmp(IntCC::SignedGreaterThanOrEqual, due, now);
-        self.blame = Blame::Clock(clock);
+        self.site = FaultSite::Clock(clock);
         self.require(ahead);
         self.store(timer + DUE, due);
         due

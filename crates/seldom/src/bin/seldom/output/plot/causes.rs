@@ -22,7 +22,7 @@ fn lists(estimate: &Estimate) -> impl Iterator<Item = (&'static str, &[Cause])> 
 
 pub fn size(estimate: &Estimate) -> (u32, u32) {
     let rows: usize = lists(estimate).map(|(_, shown)| shown.len() + 2).sum();
-    (graph::SIZE.0, (TITLE + ROW * rows as i32) as u32)
+    (graph::WIDTH, (TITLE + ROW * rows as i32) as u32)
 }
 
 pub fn draw(area: &Area, estimate: &Estimate) -> Drawn {

@@ -11,7 +11,8 @@ use crate::output::estimate::headline;
 use crate::output::number::level;
 
 /// In pixels, for two charts side by side.
-pub const SIZE: (u32, u32) = (1100, 400);
+pub const WIDTH: u32 = 1100;
+pub const HEIGHT: u32 = 400;
 
 pub fn draw(area: &Area, estimate: &Estimate) -> Drawn {
     let title = format!("{}: {}", shortened(&estimate.property, 70), headline(estimate));
@@ -19,7 +20,7 @@ pub fn draw(area: &Area, estimate: &Estimate) -> Drawn {
     if estimate.levels.is_empty() {
         return convergence(&area, estimate);
     }
-    let (left, right) = area.split_horizontally(SIZE.0 / 2);
+    let (left, right) = area.split_horizontally(WIDTH / 2);
     convergence(&left, estimate)?;
     crossings(&right, estimate)
 }

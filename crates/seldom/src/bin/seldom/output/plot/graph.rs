@@ -13,7 +13,8 @@ use crate::output::Record;
 use crate::output::number::{ONE_MINUS, counted, level};
 
 /// In pixels. At the width of a printed page, the labels come out at about ten points.
-pub const SIZE: (u32, u32) = (760, 460);
+pub const WIDTH: u32 = 760;
+pub const HEIGHT: u32 = 460;
 /// The palette of Okabe and Ito, without its yellow, which white paper swallows.
 const COLOURS: [RGBColor; 7] = [
     INK,

@@ -65,9 +65,9 @@ pub fn write(path: &Path, panels: &[Panel]) -> Result<(), Error> {
 
 fn draw(svg: &mut String, panels: &[Panel]) -> Drawn {
     let sizes = Vec::from_iter(panels.iter().map(|panel| match panel {
-        Panel::Graph(_) => graph::SIZE,
+        Panel::Graph(_) => (graph::WIDTH, graph::HEIGHT),
         Panel::Causes(estimate) => causes::size(estimate),
-        Panel::Convergence(_) => convergence::SIZE,
+        Panel::Convergence(_) => (convergence::WIDTH, convergence::HEIGHT),
     }));
     let size = sizes.iter().fold((0, 0), |all, one| (one.0.max(all.0), all.1 + one.1));
     let page = SVGBackend::with_string(svg, size).into_drawing_area();

@@ -13,7 +13,7 @@ pub(super) const LEFT: usize = 0;
 /// The size of its last block.
 pub(super) const DRAWN: usize = BLOCK + 1;
 /// The words of one law.
-pub(super) const SHELF: usize = BLOCK + 2;
+pub(super) const BUFFER: usize = BLOCK + 2;
 /// The first block of a law. Each is twice the one before, so a short run wastes few values.
 pub(super) const FIRST_BLOCK: usize = 8;
 /// The blocks of more laws would not stay in the fastest cache. The others are drawn singly.
@@ -24,14 +24,14 @@ pub(super) const UNIFORM: Distribution = Distribution::Uniform { low: 0.0, high:
 /// A sojourn over its mean.
 pub(super) const SOJOURN: Distribution = Distribution::Exponential { rate: 1.0 };
 
-/// The laws whose values are kept in stock.
-pub(super) struct Stock {
+/// The laws whose values are drawn ahead.
+pub(super) struct Variates {
     laws: Vec<Distribution>,
     /// Tells its values from those that another simulator has left in a stream.
     pub owner: u64,
 }
 
-impl Stock {
+impl Variates {
     pub fn new(wanted: impl Iterator<Item = Distribution>) -> Self {
         static OWNERS: AtomicU64 = AtomicU64::new(1);
         let mut laws = Vec::new();
@@ -44,11 +44,11 @@ impl Stock {
     }
 
     pub fn words(&self) -> usize {
-        self.laws.len() * SHELF
+        self.laws.len() * BUFFER
     }
 
     /// Its own copy of `law` with the first word for it, if it has one.
     pub fn find(&self, law: &Distribution) -> Option<(&Distribution, usize)> {
-        self.laws.iter().zip((0..).step_by(SHELF)).find(|(kept, _)| *kept == law)
+        self.laws.iter().zip((0..).step_by(BUFFER)).find(|(kept, _)| *kept == law)
     }
 }

@@ -5,9 +5,9 @@ use seldom_source::Diagnostic;
 
 use crate::Observer;
 
-/// What generated code holds responsible when it gives up.
+/// Where generated code has met a fault.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Blame {
+pub(super) enum FaultSite {
     /// A guard, a weight or an update of this command, or its conflict with another.
     Command(CommandId),
     /// This clock, which enables something although it is spent.
@@ -18,7 +18,7 @@ pub(super) enum Blame {
     Loop,
 }
 
-impl Blame {
+impl FaultSite {
     /// The status that stands for it; never 0, which is success.
     pub fn status(self) -> u64 {
         match self {

@@ -24,10 +24,10 @@ pub(super) const CONSTANT: MemFlagsData =
     MemFlagsData::new().with_notrap().with_readonly().with_can_move();
 
 /// The place of a function's last parameter. Before it come the addresses of the state, the scratch
-/// memory and the stock.
+/// memory and the variates.
 pub(super) const ROW: usize = 3;
 
-pub(super) struct Workshop {
+pub(super) struct Jit {
     pub module: JITModule,
     families: Vec<Rows>,
     /// The family and the offset of each row, with its code.
@@ -58,7 +58,7 @@ struct Column {
     is_narrow: bool,
 }
 
-impl Workshop {
+impl Jit {
     pub fn new() -> Result<Self, Box<ModuleError>> {
         let verify = if cfg!(debug_assertions) { "true" } else { "false" };
         let flags = [("opt_level", "speed"), ("enable_verifier", verify), ("unwind_info", "false")];
