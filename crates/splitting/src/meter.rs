@@ -2,6 +2,8 @@
 
 use seldom_source::Diagnostic;
 
+use crate::{Process, Stream, Stretch};
+
 /// Why work ended before it was done.
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Halt {
@@ -54,10 +56,21 @@ impl<'a> Meter<'a> {
         Ok(())
     }
 
-    /// The events that may be made before the next check. Whoever makes them counts it down.
+    /// Makes and counts the events of a `stretch`, but none past the next check. Gives its time.
     #[inline(always)]
-    pub(crate) fn fuel(&mut self) -> &mut u64 {
-        &mut self.fuel
+    pub(crate) fn advance<P: Process>(
+        &mut self,
+        process: &mut P,
+        state: &mut P::State,
+        mut stretch: Stretch,
+        random: &mut Stream,
+    ) -> Result<f64, Halt> {
+        self.tick()?;
+        stretch.more_events = stretch.more_events.min(self.fuel);
+        let kept = self.fuel - stretch.more_events;
+        process.advance(state, &mut stretch, random)?;
+        self.fuel = kept + stretch.more_events;
+        Ok(stretch.time)
     }
 
     /// Counts several events that have been made, as far as the budget goes.

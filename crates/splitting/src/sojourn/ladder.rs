@@ -22,10 +22,8 @@ const LEVEL_HINT: &str = "choose a --level that counts up in whole steps as the 
 pub struct Ladder<S> {
     pub rungs: Vec<Place<S>>,
     pub step: u32,
-    /// The level just below the base.
-    bottom: f64,
-    /// For each level from that one to the one above the top, [`Ladder::around`] and the last rung up
-    /// to it.
+    /// For each level from the one below the base to the one above the top, [`Ladder::around`] and
+    /// the last rung up to it.
     index: Vec<(Between, usize)>,
 }
 
@@ -52,7 +50,7 @@ impl<S: Clone> Ladder<S> {
                 due = level + i64::from(step);
             }
         }
-        let mut ladder = Self { rungs, step, bottom: (base - 1) as f64, index: Vec::new() };
+        let mut ladder = Self { rungs, step, index: Vec::new() };
         let entry = |level: i64| {
             let level = level as f64;
             let count = ladder.rungs.partition_point(|rung| rung.level() <= level);
@@ -95,7 +93,8 @@ impl<S: Clone> Ladder<S> {
 
     #[inline]
     fn entry(&self, level: f64) -> &(Between, usize) {
-        &self.index[((level - self.bottom) as u32 as usize).min(self.index.len() - 1)]
+        let bottom = self.rungs[0].level() - 1.0;
+        &self.index[((level - bottom) as u32 as usize).min(self.index.len() - 1)]
     }
 }
 

@@ -140,20 +140,17 @@ impl<P: Process> Walker<'_, '_, P> {
         goes_on: bool,
     ) -> Result<f64, Halt> {
         let Account { random, meter, findings, .. } = self.account;
-        meter.tick()?;
-        let (from, allowed) = (place.level(), if goes_on { *meter.fuel() } else { 0 });
+        let (from, more_events) = (place.level(), if goes_on { u64::MAX } else { 0 });
         let (floor, horizon) = (below + 1.0, f64::MAX);
-        let mut stretch =
-            Stretch { floor, ceiling: above, horizon, time: 0.0, more_events: allowed };
-        self.process.advance(&mut place.state, &mut stretch, random)?;
-        *meter.fuel() -= allowed - stretch.more_events;
+        let stretch = Stretch { floor, ceiling: above, horizon, time: 0.0, more_events };
+        let time = meter.advance(self.process, &mut place.state, stretch, random)?;
         place.seen = self.process.observe(&place.state);
-        if stretch.time == f64::INFINITY {
+        if time == f64::INFINITY {
             return Err(stops_for_good(place.level()));
         } else if place.level() < below || place.level() > above {
             findings.skip.get_or_insert((from, place.level()));
         }
-        Ok(stretch.time)
+        Ok(time)
     }
 }
 

@@ -129,12 +129,10 @@ impl<P: Process> Run<'_, P> {
         horizon: f64,
         trial: &mut Trial<P::State>,
     ) -> Result<(), Halt> {
-        self.meter.tick()?;
         let (Region { floor, ceiling, .. }, time) = (*band, trial.moment.time);
-        let mut stretch =
-            Stretch { floor, ceiling, horizon, time, more_events: *self.meter.fuel() };
-        self.process.advance(&mut trial.state, &mut stretch, &mut self.random)?;
-        (trial.moment.time, *self.meter.fuel()) = (stretch.time, stretch.more_events);
+        let stretch = Stretch { floor, ceiling, horizon, time, more_events: u64::MAX };
+        trial.moment.time =
+            self.meter.advance(self.process, &mut trial.state, stretch, &mut self.random)?;
         Ok(())
     }
 }
