@@ -38,7 +38,7 @@ pub fn compose(model: &mut Model, file: &File, scope: &Scope) -> Result<()> {
 fn check_globals(model: &Model) -> Result<()> {
     let mut writers = FxHashMap::default();
     for command in model.commands.iter().filter(|command| command.action.is_some()) {
-        for assignment in command.branches.iter().flat_map(|branch| &branch.assignments) {
+        for assignment in command.assignments() {
             let Target::Variable(id) = assignment.target else { continue };
             if model.variables[id].owner.is_some() {
                 continue;

@@ -149,8 +149,7 @@ impl<'d> Reader<'d> {
     fn check_writes(&self, vector: &Vector, parts: &[&[&Edge]]) -> Read<()> {
         let mut writers: HashMap<_, Vec<(&Command, _)>> = HashMap::new();
         for Edge { command, .. } in parts.iter().copied().flatten().filter(|_| parts.len() > 1) {
-            let all = command.branches.iter().flat_map(|branch| &branch.assignments);
-            for assignment in all {
+            for assignment in command.assignments() {
                 let variable = &self.model.variables[assignment.target.candidates().start];
                 if variable.owner.is_some() {
                     continue;

@@ -48,6 +48,5 @@ fn both(one: Expr, other: Expr) -> Expr {
 
 /// The variables that `command` may write.
 fn written(command: &Command) -> impl Iterator<Item = VariableId> {
-    let assignments = command.branches.iter().flat_map(|branch| &branch.assignments);
-    assignments.flat_map(|assignment| assignment.target.candidates())
+    command.assignments().flat_map(|assignment| assignment.target.candidates())
 }

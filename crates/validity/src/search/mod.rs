@@ -52,8 +52,8 @@ impl<'a, 'm> Search<'a, 'm> {
         let guards: usize = model.commands.iter().map(|command| command.guard.cost()).sum();
         let committed: usize =
             semantics.committed().iter().map(|&id| model.commands[id].guard.cost()).sum();
-        let nodes = model.commands.iter().flat_map(|command| &command.branches);
-        let updates: usize = nodes.flat_map(|it| &it.assignments).map(|it| it.value.cost()).sum();
+        let assignments = model.commands.iter().flat_map(|command| command.assignments());
+        let updates: usize = assignments.map(|it| it.value.cost()).sum();
         let typical = (guards + updates) / semantics.channels().len().max(1);
         let costs = Costs {
             state: guards + 2 * semantics.channels().len(),
