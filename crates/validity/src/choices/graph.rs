@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use seldom_model::graph::Exploration;
 use seldom_model::{
     ActionId, Channel, CommandId, Effects, Fault, Model, Semantics, StateStore, Trigger, outcomes,
 };
@@ -42,27 +43,26 @@ impl Graph {
         let mut timed = model.clone();
         timed.commands.retain(|command| command.trigger != Trigger::Committed);
         let (all, timed) = (Semantics::new(model), Semantics::new(&timed));
-        let (mut states, mut nodes) = (StateStore::new(width), Vec::new());
-        states.insert(&model.initial_state());
-        while nodes.len() < states.len() {
+        let (mut found, mut nodes) = (Exploration::new(width), Vec::new());
+        found.states.insert(&model.initial_state());
+        while let Some(state) = found.visit_next() {
+            let states = &mut found.states;
             if states.len() > most {
                 return Err(Unresolved::Choice(too_large(model, most)));
             }
-            let state = states.get(nodes.len()).to_vec();
+            let state = states.get(state).to_vec();
             let wrong =
                 |of: &Semantics, fault: Fault| Unresolved::Other(fault.diagnose(of.model()));
-            let choices = choices(&all, &state, &mut states).map_err(|it| wrong(&all, it))?;
+            let choices = choices(&all, &state, states).map_err(|it| wrong(&all, it))?;
             let (stay, goal) = view.path_in(&state);
             nodes.push(match choices[..] {
                 [] if view.stops && (goal || !stay) => Node::Stable(Vec::new()),
-                [] => Node::Stable(
-                    moves(&timed, &state, &mut states).map_err(|it| wrong(&timed, it))?,
-                ),
+                [] => Node::Stable(moves(&timed, &state, states).map_err(|it| wrong(&timed, it))?),
                 _ => Node::Passing(choices),
             });
         }
         let ends = (0..nodes.len()).map(|id| vec![(id, 1.0)]).collect();
-        let mut graph = Self { order: post_order(&nodes), states, nodes, ends };
+        let mut graph = Self { order: post_order(&nodes), states: found.states, nodes, ends };
         let mut size = 0;
         for at in 0..graph.order.len() {
             let id = graph.order[at];
