@@ -38,6 +38,8 @@ impl Check {
                     println!("{}", report::verdicts(&study).terminal());
                     faults.extend(untied(context, &study)?);
                     faults.extend(misses(&study));
+                }
+                if profile == Profile::Paper {
                     faults.extend(study.tables.iter().flat_map(unexplained));
                 }
             }
@@ -66,7 +68,7 @@ fn untied(context: &Context, study: &Study) -> Result<Vec<String>> {
         let rows = study.table(&table.name).map_or(&[][..], |results| &results.rows);
         let known: Vec<_> =
             rows.iter().filter_map(|row| Some((cells.remove(&row.fingerprint)?, row))).collect();
-        let lacks = cells.values().any(|cell| table.needs(&cell.blank, rows.iter()));
+        let lacks = cells.values().map(|cell| &cell.blank).any(table.needs(rows.iter()));
         if known.len() < rows.len() || lacks {
             faults.push(format!(
                 "{0}: its results are missing, or stem from another model or other settings; \
@@ -130,7 +132,7 @@ fn misses(study: &Study) -> Vec<String> {
 /// The inconclusive cells of the paper profile that lack a reason, and the reasons that lack a cell.
 fn unexplained(results: &Results) -> Vec<String> {
     let (name, mut cells) = (&results.experiment.name, JudgedCell::all_of(results));
-    cells.retain(|cell| results.profile == Profile::Paper && cell.is_inconclusive());
+    cells.retain(JudgedCell::is_inconclusive);
     let reasons = || results.own(&results.experiment.inconclusive);
     let open: Vec<_> = cells.iter().filter(|cell| !reasons().any(|it| cell.is_in(it))).collect();
     let open = (!open.is_empty())

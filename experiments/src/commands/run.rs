@@ -51,8 +51,8 @@ impl Run {
             firsts.iter().flatten().map(|it| (&it.row.fingerprint, &it.row)).collect();
         for (table, cells) in tables.iter().zip(&mut cells) {
             let own = cells.iter().filter_map(|cell| firsts.get(&cell.blank.fingerprint));
-            let own: Vec<_> = own.copied().collect();
-            cells.retain(|cell| table.needs(&cell.blank, own.iter().copied()));
+            let needs = table.needs(own.copied().collect::<Vec<_>>().into_iter());
+            cells.retain(|cell| needs(&cell.blank));
         }
         let all: Vec<_> = cells.iter().flatten().collect();
         let mut measured =

@@ -1,6 +1,6 @@
 //! The form of an experiment's TOML file.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Deserialize;
 use toml::Table;
@@ -69,15 +69,13 @@ impl Experiment {
         row.is_spent() && !self.has_fixed_budget()
     }
 
-    /// Whether `cell` is to be computed, given some finished `rows`. One whose first repeat is a
-    /// time-out gets no other.
-    pub fn needs<'a>(&self, cell: &Row, mut rows: impl Iterator<Item = &'a Row>) -> bool {
-        let is_its_first = |row: &Row| {
-            row.repeat == 1
-                && (&row.case, &row.method, row.at(self.sweep))
-                    == (&cell.case, &cell.method, cell.at(self.sweep))
-        };
-        cell.repeat == 1 || !rows.any(|row| is_its_first(row) && self.is_time_out(row))
+    /// Tells whether a cell is to be computed, given some finished `rows`. One whose first repeat
+    /// is a time-out gets no other.
+    pub fn needs<'a>(&self, rows: impl Iterator<Item = &'a Row>) -> impl Fn(&Row) -> bool {
+        let place = |row: &Row| (row.case.clone(), row.method.clone(), row.at(self.sweep));
+        let time_outs = rows.filter(|row| row.repeat == 1 && self.is_time_out(row));
+        let time_outs: BTreeSet<_> = time_outs.map(place).collect();
+        move |cell| cell.repeat == 1 || !time_outs.contains(&place(cell))
     }
 
     /// One that names profiles is only in those.

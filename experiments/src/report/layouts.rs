@@ -23,7 +23,7 @@ pub fn table(results: &Results) -> Table {
     let experiment = &results.experiment;
     let table = match experiment.layout {
         Layout::SplitFirst | Layout::MethodFirst => {
-            grid(results, ["events", TIME_OUTS], &|cell| events(results, cell))
+            grid(results, ["events", TIME_OUTS], &|cell| events(cell))
         }
         Layout::Widths | Layout::Evolution => {
             grid(results, ["half-width", BUDGETS], &|cell| width(cell.mean(Row::width).value))
@@ -41,9 +41,9 @@ pub fn table(results: &Results) -> Table {
     }
 }
 
-fn events(results: &Results, cell: &Repeats) -> String {
+fn events(cell: &Repeats) -> String {
     let millions = cell.mean(|row| row.events as f64 / 1e6).text();
-    match cell.rows.iter().filter(|row| results.experiment.is_time_out(row)).count() {
+    match cell.time_outs {
         0 => millions,
         all if all == cell.rows.len() => "time-out".into(),
         _ => format!("*{millions}"),
@@ -146,11 +146,7 @@ fn prolongation(results: &Results) -> Table {
             // The automatic runs are of another length, so their number says nothing here.
             let runs = line.at.map(|_| cell.mean(|row| results.figure(Measure::Runs, row, case)));
             let events = cell.mean(|row| results.figure(Measure::Events, row, case) / 1e6);
-            let star = if cell.rows.iter().any(|row| results.experiment.is_time_out(row)) {
-                "*"
-            } else {
-                ""
-            };
+            let star = if cell.time_outs > 0 { "*" } else { "" };
             let mut row = vec![
                 case.name.clone(),
                 line.at.map_or(line.method.into(), |j| j.to_string()),

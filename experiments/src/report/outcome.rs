@@ -22,7 +22,7 @@ pub enum Outcome {
 pub const OUTCOMES: [&str; 5] = ["confirmed", "missed", "timed out", "too wide", "not run"];
 
 impl Outcome {
-    pub fn of(results: &Results, Repeats { rows, .. }: &Repeats) -> Self {
+    pub fn of(results: &Results, Repeats { rows, time_outs, .. }: &Repeats) -> Self {
         let is_time_out = |row| results.experiment.is_time_out(row);
         let agrees = |row| results.verdict(row) == Verdict::Agrees && !is_time_out(row);
         let misses = |row| results.verdict(row).fails() || results.known_miss(row).is_some();
@@ -30,7 +30,7 @@ impl Outcome {
             () if rows.is_empty() => Self::NotRun,
             () if rows.iter().any(|row| misses(row)) => Self::Missed,
             () if rows.iter().any(|row| agrees(row)) => Self::Confirmed,
-            () if rows.iter().any(|row| is_time_out(row)) => Self::TimeOut,
+            () if *time_outs > 0 => Self::TimeOut,
             () => Self::TooWide,
         }
     }

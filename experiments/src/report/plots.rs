@@ -141,11 +141,7 @@ fn panels_of_values(results: &Results, point: Plotter) -> Chart {
 fn costs(results: &Results) -> Chart {
     let chart = panels_of_values(results, &|case, line, x| {
         results.experiment.has_method(line.method).then(|| Point {
-            open: results
-                .repeats(case, line)
-                .rows
-                .iter()
-                .any(|row| results.experiment.is_time_out(row)),
+            open: results.repeats(case, line).time_outs > 0,
             printed: printed(results, case, line, Measure::Events),
             ..averaged(results, case, line, x, |row| row.events as f64)
         })

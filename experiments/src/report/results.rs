@@ -56,7 +56,7 @@ impl Results {
         };
         let verdicts = judged.filter_map(verdict).collect();
         let mut planned = catalogue.planned(&experiment, profile)?;
-        planned.retain(|cell| experiment.needs(cell, rows.iter()));
+        planned.retain(experiment.needs(rows.iter()));
         Ok(Self { experiment, profile, cases, rows, planned, verdicts })
     }
 
@@ -114,7 +114,9 @@ impl Results {
     pub fn repeats(&self, case: &Case, line: Line) -> Repeats<'_> {
         let is_it = |row: &&Row| row.case == case.name && self.line(row) == line;
         let planned = self.planned.iter().filter(is_it).count();
-        Repeats { rows: self.rows.iter().filter(is_it).collect(), planned }
+        let rows: Vec<_> = self.rows.iter().filter(is_it).collect();
+        let time_outs = rows.iter().filter(|row| self.experiment.is_time_out(row)).count();
+        Repeats { rows, planned, time_outs }
     }
 
     /// What the paper prints of one cell, from each of its sources.
@@ -129,6 +131,7 @@ pub struct Repeats<'a> {
     pub rows: Vec<&'a Row>,
     /// How many the profile asks for.
     pub planned: usize,
+    pub time_outs: usize,
 }
 
 impl Repeats<'_> {
