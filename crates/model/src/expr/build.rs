@@ -36,6 +36,7 @@ impl Expr {
                 (Some(value), _) if logical => return literal(value),
                 (Some(value), operand) => match flat[..] {
                     [Self::Number(before)] => flat[0] = literal(op.apply(before, value)),
+                    [Self::Bool(before)] => flat[0] = literal(op.apply(before.into(), value)),
                     _ => flat.push(operand),
                 },
                 // Taking over the first operand's vector keeps a chain built link by link linear.
@@ -135,4 +136,11 @@ impl ops::Mul for Expr {
     fn mul(self, other: Self) -> Self {
         Self::fold(FoldOp::Product, [self, other])
     }
+}
+
+#[test]
+fn a_sum_adds_up_its_leading_truth_values() {
+    let sum = |terms: &[Expr]| Expr::fold(FoldOp::Sum, terms.to_vec());
+    let found = sum(&[Expr::Bool(true), Expr::Bool(true), 3.0.into(), Expr::Variable(0)]);
+    assert_eq!(found, sum(&[5.0.into(), Expr::Variable(0)]));
 }
