@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use seldom_importance::goal_states;
 use seldom_maths::ln;
-use seldom_model::{ExploreError, Expr, Fault, Model, Query, Semantics, StateSpace, Table};
+use seldom_model::{Edge, ExploreError, Expr, Fault, Model, Query, Semantics, StateSpace, Table};
+use seldom_solver::{Transient, rough_totals};
 use seldom_splitting::{Purpose, Stream};
 
 /// The graph of a model's states, with the goal of a query marked in it.
@@ -85,37 +86,39 @@ impl StateGraph {
             Query::Until { deadline, .. } => (Vec::new(), deadline.map_or(0.0, f64::recip)),
             _ => (self.typical_states(), 0.0),
         };
-        let mut open = vec![true; self.goal.len()];
-        typical.iter().for_each(|&state| open[state] = false);
-        let unknown: Vec<usize> =
-            self.live.iter().copied().filter(|&state| open[state] && !self.goal[state]).collect();
+        let mut known = self.goal.clone();
+        typical.iter().for_each(|&state| known[state] = true);
+        let unknown = Vec::from_iter(self.live.iter().copied().filter(|&state| !known[state]));
+        let mut places = vec![None; known.len()];
+        unknown.iter().enumerate().for_each(|(place, &state)| places[state] = Some(place));
         let mut chance: Vec<f64> = self.goal.iter().map(|&goal| f64::from(goal)).collect();
-        let edges: usize = unknown.iter().map(|&state| self.space.edges(state).len()).sum();
-        for _ in 0..=MOST_WORK / (2 * edges + 1) {
-            let mut settled = true;
-            for &state in unknown.iter().chain(unknown.iter().rev()) {
-                let next = self.one_step(state, &chance, failure_rate);
-                settled &= next - chance[state] <= TOLERANCE * next;
-                chance[state] = next;
+        let states = unknown.iter().map(|&state| {
+            let mut row = Transient { leak: failure_rate, ..Transient::default() };
+            for &Edge { target, rate } in self.space.edges(state) {
+                match places[target] {
+                    Some(place) => row.jumps.push((place, rate)),
+                    None => {
+                        (row.gain, row.leak) = (row.gain + rate * chance[target], row.leak + rate)
+                    }
+                }
             }
-            if settled {
-                break;
-            }
-        }
+            row
+        });
+        let solved = rough_totals(states, TOLERANCE, MOST_WORK);
+        unknown.iter().zip(solved).for_each(|(&state, solved)| chance[state] = solved);
         // Below the chance of the typical states, all states are alike.
-        let ahead = typical.iter().map(|&state| self.one_step(state, &chance, 0.0));
+        let ahead = typical.iter().map(|&state| self.one_step(state, &chance));
         let least = chance.iter().copied().filter(|&chance| chance > 0.0).fold(1.0, f64::min);
         let floor = (ahead.sum::<f64>() / typical.len().max(1) as f64).max(least) / 3.0;
         self.table(chance.iter().map(|chance| ln(chance.max(floor))).collect(), ln(floor))
     }
 
     /// The mean of `chance` over the next other state.
-    fn one_step(&self, state: usize, chance: &[f64], failure_rate: f64) -> f64 {
+    fn one_step(&self, state: usize, chance: &[f64]) -> f64 {
         let edges = self.space.edges(state).iter().filter(|edge| edge.target != state);
-        let add = |(sum, total), edge: &seldom_model::Edge| {
-            (sum + edge.rate * chance[edge.target], total + edge.rate)
-        };
-        let (sum, total) = edges.fold((0.0, failure_rate), add);
+        let add =
+            |(sum, total), edge: &Edge| (sum + edge.rate * chance[edge.target], total + edge.rate);
+        let (sum, total) = edges.fold((0.0, 0.0), add);
         if sum > 0.0 { sum / total } else { 0.0 }
     }
 

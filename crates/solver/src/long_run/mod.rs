@@ -14,6 +14,7 @@ mod totals;
 use crate::chain::Chain;
 use crate::{Algorithm, Error, Found};
 use components::{bottom_components, can_reach};
+pub use iteration::rough_totals;
 use system::System;
 pub use totals::{Transient, totals};
 
