@@ -4,8 +4,8 @@ use plotters::coord::Shift;
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
+use seldom_axis::Axis;
 
-use super::axis::Axis;
 use super::results::unique;
 use crate::error::{About, Result};
 
@@ -92,7 +92,7 @@ impl Chart {
                 let axis = if self.own_axes { self.axis(points) } else { self.axis(self.points()) };
                 let frame = Frame::new(area, &axis, self.ticks.len());
                 self.axes(&frame, title)?;
-                points.iter().try_for_each(|point| frame.point(point, &series))?;
+                points.iter().try_for_each(|point| frame.point(self, point, &series))?;
             }
             canvas.present()
         };
@@ -106,7 +106,14 @@ impl Chart {
             let bar = if point.open { [point.y; 2] } else { point.bar.into() };
             bar.into_iter().chain([point.y]).chain(point.printed.iter().copied())
         });
-        Axis::spanning(heights.chain(self.reference), self.logarithmic)
+        let shown = heights.chain(self.reference).filter(|&it| self.shows(it)).map(|it| (it, it));
+        let (low, high) = shown.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((1.0, 1.0));
+        let is_log = self.logarithmic && high >= 10.0 * low;
+        if is_log { Axis::log(low, high) } else { Axis::linear(low, high, false) }
+    }
+
+    fn shows(&self, height: f64) -> bool {
+        height.is_finite() && (height > 0.0 || !self.logarithmic)
     }
 
     fn legend(&self, canvas: &Canvas, series: &[&str]) -> Drawn {
@@ -169,17 +176,17 @@ impl<'a, 'b> Frame<'a, 'b> {
     }
 
     fn y(&self, value: f64) -> i32 {
-        self.bottom - (f64::from(self.bottom - self.top) * self.axis.share(value)).round() as i32
+        self.axis.map(&value, (self.bottom, self.top))
     }
 
-    fn point(&self, point: &Point, series: &[&str]) -> Drawn {
+    fn point(&self, chart: &Chart, point: &Point, series: &[&str]) -> Drawn {
         let style = series.iter().position(|&name| name == point.series).unwrap_or_default();
         let aside = 0.7 * ((style as f64 + 0.5) / series.len() as f64 - 0.5);
         let x = self.x(point.x as f64 + aside);
-        for &height in point.printed.iter().filter(|&&height| self.axis.shows(height)) {
+        for &height in point.printed.iter().filter(|&&height| chart.shows(height)) {
             cross(self.area, (x + 7, self.y(height)), COLOURS[style % COLOURS.len()])?;
         }
-        if !self.axis.shows(point.y) {
+        if !chart.shows(point.y) {
             return Ok(());
         }
         let bar = [(x, self.y(point.bar.0)), (x, self.y(point.bar.1))];

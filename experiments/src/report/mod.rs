@@ -1,6 +1,5 @@
 //! Tables, plots and web pages, made from the CSV files alone.
 
-mod axis;
 mod chart;
 mod claims;
 mod document;

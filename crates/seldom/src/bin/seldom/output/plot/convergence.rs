@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use plotters::prelude::*;
 use seldom::{Estimate, Snapshot};
+use seldom_axis::Axis;
 
-use super::axis::Axis;
 use super::{Area, Drawn, FONT, INK, shortened, styled};
 use crate::output::estimate::headline;
 use crate::output::number::level;

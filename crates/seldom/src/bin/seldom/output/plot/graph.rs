@@ -4,10 +4,10 @@
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 use seldom::{Constants, Sweep};
+use seldom_axis::Axis;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::axis::Axis;
 use super::{Area, Drawn, FONT, INK, shortened, styled};
 use crate::output::Record;
 use crate::output::number::{ONE_MINUS, counted, level};

@@ -1,6 +1,5 @@
 //! `--plot`: an SVG page of panels, one below the other.
 
-mod axis;
 mod causes;
 mod convergence;
 mod graph;

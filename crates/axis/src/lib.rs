@@ -1,4 +1,4 @@
-//! An axis with round ticks at any magnitude. The library's own lose their way below about 1e-10.
+//! Plot axes with round ticks at any magnitude. Those of `plotters` fail below about 1e-10.
 
 use std::ops::Range;
 
@@ -10,6 +10,7 @@ const TICKS: f64 = 7.0;
 /// The share of the axis that is left free at each end.
 const PADDING: f64 = 0.04;
 
+/// A linear or logarithmic axis.
 #[derive(Clone)]
 pub struct Axis {
     is_log: bool,
@@ -44,6 +45,11 @@ impl Axis {
         let ticks = decades.flat_map(|power| factors.iter().map(move |it| it * pow(10.0, power)));
         let ticks = ticks.filter(|tick| (low..=high).contains(&log10(*tick))).collect();
         Self { is_log: true, low, high, ticks }
+    }
+
+    /// Its ticks, each with its label.
+    pub fn ticks(&self) -> impl Iterator<Item = (f64, String)> {
+        self.ticks.iter().map(|tick| (*tick, self.format_ext(tick)))
     }
 }
 
@@ -114,7 +120,7 @@ mod tests {
             (Axis::log(1.0, 50.0), "1 2 5 10 20 50"),
             (Axis::log(1e-100, 1e-1), "10⁻¹⁰⁰ 10⁻⁸⁰ 10⁻⁶⁰ 10⁻⁴⁰ 10⁻²⁰ 10⁰"),
         ] {
-            let found = Vec::from_iter(axis.ticks.iter().map(|tick| axis.format_ext(tick)));
+            let found = Vec::from_iter(axis.ticks().map(|(_, label)| label));
             assert_eq!(found.join(" "), labels);
         }
     }
