@@ -36,7 +36,7 @@ impl Axis {
         Self { is_log: false, low, high, ticks: multiples(step, low, high).collect() }
     }
 
-    /// One from `low` to `high`, which are positive and at least a decade apart.
+    /// One from `low` to `high`, which are positive and at least a factor of 5 apart.
     pub fn log(low: f64, high: f64) -> Self {
         let Self { low, high, .. } = Self::linear(log10(low), log10(high), false);
         // Two or three decades have room for ticks between the powers of ten.

@@ -108,7 +108,7 @@ impl Chart {
         });
         let shown = heights.chain(self.reference).filter(|&it| self.shows(it)).map(|it| (it, it));
         let (low, high) = shown.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((1.0, 1.0));
-        let is_log = self.logarithmic && high >= 10.0 * low;
+        let is_log = self.logarithmic && high >= 5.0 * low;
         if is_log { Axis::log(low, high) } else { Axis::linear(low, high, false) }
     }
 
