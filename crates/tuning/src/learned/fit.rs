@@ -7,9 +7,9 @@ use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 use seldom_maths::square;
 
-use super::likelihood::{Derivatives, Likelihood};
+use super::likelihood::Likelihood;
 use super::min_affine::{MOST_FEATURES, MOST_PLANES, MinAffine, SOFTNESS};
-use super::selection::{Moments, scores, solve};
+use super::selection::{Moments, factorise, scores};
 
 /// The gain in log-likelihood that a new parameter must bring. It is that of four standard errors,
 /// since the best of dozens of candidates is taken, on data that are not independent.
@@ -78,18 +78,11 @@ impl Fit<'_> {
         let (mut descent, mut curvature) =
             (prior.component_mul(&drift), DMatrix::from_diagonal(&prior));
         let (mut loss, mut losses) = (descent.dot(&drift) / 2.0, Vec::new());
-        for derivatives in self.each(|pilot| pilot.derivatives(function)) {
-            let Derivatives { loss: more, descent: further, curvature: steeper } = derivatives;
-            (loss, descent, curvature) = (loss + more, descent + further, curvature + steeper);
-            losses.push(more);
+        for pilot in self.each(|pilot| pilot.derivatives(function)) {
+            loss += *losses.push_mut(pilot.loss);
+            (descent, curvature) = (descent + pilot.descent, curvature + pilot.curvature);
         }
-        let step =
-            solve(curvature, &DMatrix::from_column_slice(descent.len(), 1, descent.as_slice()));
-        Evaluation {
-            losses,
-            loss,
-            step: step.map(|step| DVector::from_column_slice(step.as_slice())),
-        }
+        Evaluation { losses, loss, step: factorise(curvature).map(|it| it.solve(&descent)) }
     }
 
     /// Gauss-Newton steps, each shortened until it lowers the loss. Gives the loss in each pilot.

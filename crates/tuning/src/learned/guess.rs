@@ -21,6 +21,7 @@ const ENOUGH_VISITS: u32 = 8;
 type Histogram = BTreeMap<i64, (f64, u32)>;
 
 /// What is known of each literal.
+#[derive(Default)]
 struct Literals {
     distances: Vec<Expr>,
     /// Indices into `distances`, by the variables read, to find a literal without hashing it.
@@ -31,12 +32,7 @@ struct Literals {
 
 /// A first guess at the logarithm of the probability of reaching a goal of this `shape`.
 pub fn guess(shape: &Shape, pilot: &mut Pilot<Compiled>) -> Result<Expr, Halt> {
-    let mut literals = Literals {
-        distances: Vec::new(),
-        by_variables: BTreeMap::new(),
-        histograms: Vec::new(),
-        events: 0,
-    };
+    let mut literals = Literals::default();
     literals.collect(shape);
     literals.watch(pilot)?;
     Ok(literals.logarithm(shape))

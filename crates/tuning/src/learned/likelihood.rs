@@ -25,7 +25,7 @@ const LEVEL_PRECISION: f64 = 20.0;
 
 /// The tree of a pilot with the counts of its nodes.
 pub(super) struct Likelihood {
-    pub tree: PilotTree,
+    tree: PilotTree,
     stages: Vec<Stage>,
 }
 

@@ -66,13 +66,7 @@ impl MinAffine {
         let used = &mut shares[..self.planes().len()];
         for share in &mut *used {
             let excess = (*share - least) / SOFTNESS;
-            *share = if excess == 0.0 {
-                1.0
-            } else if excess < 5.0 {
-                exp(-excess)
-            } else {
-                0.0
-            };
+            *share = if excess < 5.0 { exp(-excess) } else { 0.0 };
         }
         let total: f64 = used.iter().sum();
         if total > 1.0 {

@@ -26,7 +26,7 @@ use self::fit::Fit;
 pub use self::guess::guess;
 use self::likelihood::Likelihood;
 use self::min_affine::MinAffine;
-use self::tree::climb;
+use self::tree::{FALL, climb};
 use crate::StateGraph;
 
 /// What to learn an importance function for.
@@ -98,7 +98,7 @@ impl LearningTask<'_> {
         for round in 1..=MOST_ROUNDS {
             // A fitted function is about 0 at the goal, so far above that a pilot is off the way to
             // it.
-            let ceiling = if round == 1 { f64::MAX } else { 6.0 };
+            let ceiling = if round == 1 { f64::MAX } else { FALL };
             process = process.with_importance(&learned.importance)?;
             let trees = self.pilots(&process, round, PILOTS, learned, |pilot| {
                 climb(pilot, &features, SUCCESSES, ceiling)

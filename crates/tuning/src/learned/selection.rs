@@ -1,16 +1,16 @@
 //! Where a function could gain by another feature or another plane.
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
 
 use super::likelihood::{Datum, Likelihood, add};
 use super::min_affine::{MinAffine, SOFTNESS};
 
-/// Solves a system that is positive definite but for rounding.
-pub(super) fn solve(mut matrix: DMatrix<f64>, right: &DMatrix<f64>) -> Option<DMatrix<f64>> {
+/// Factorises a `matrix` that is positive definite but for rounding.
+pub(super) fn factorise(mut matrix: DMatrix<f64>) -> Option<Cholesky<f64, Dyn>> {
     let diagonal = matrix.diagonal();
     [1e-9, 1e-6, 1e-3].into_iter().find_map(|damping| {
         matrix.set_diagonal(&(&diagonal * (1.0 + damping)));
-        Some(matrix.clone().cholesky()?.solve(right))
+        matrix.clone().cholesky()
     })
 }
 
@@ -46,12 +46,11 @@ pub(super) fn scores(pilot: &Likelihood, function: &MinAffine, precisions: &[f64
         }
     });
     let mut known = overlaps.select_rows(&function.features);
-    function
-        .features
-        .iter()
-        .enumerate()
-        .for_each(|(at, &feature)| known[(at, at)] = sizes[feature]);
-    let Some(explained) = solve(known, &overlaps.transpose()) else { return vec![0.0; count] };
+    for (at, &feature) in function.features.iter().enumerate() {
+        known[(at, at)] = sizes[feature];
+    }
+    let Some(known) = factorise(known) else { return vec![0.0; count] };
+    let explained = known.solve(&overlaps.transpose());
     let score = |feature: usize| {
         let (mut pull, mut new) = (pulls[feature], sizes[feature]);
         for (at, &own) in function.features.iter().enumerate() {

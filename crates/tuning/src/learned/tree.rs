@@ -11,7 +11,7 @@ use seldom_splitting::{Halt, Particle, Pilot, Reservoir, TrialEnd, suffices};
 const RISE: f64 = 1.5;
 /// The fall below its stage at which a trial is given up. It has then lost all but 1/400 of its
 /// chance.
-const FALL: f64 = 6.0;
+pub(super) const FALL: f64 = 6.0;
 /// The most stages, enough for probabilities of 1e-200.
 const MOST_STAGES: usize = 400;
 /// The events after which a trial that has neither risen nor fallen is given up, so that one on a
