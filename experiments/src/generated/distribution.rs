@@ -5,14 +5,14 @@ use std::fmt;
 
 use rand::RngExt;
 use statrs::function::erf::erfc;
-use statrs::function::gamma::{gamma, gamma_lr};
+use statrs::function::gamma::{gamma, gamma_lr, gamma_ur};
 
-use super::{Random, log_uniform, rounded};
+use super::{Random, log_uniform, one_of, rounded};
 
 /// What the language raises a normal sample to.
-const LEAST_NORMAL: f64 = 1e-6;
+pub const LEAST_NORMAL: f64 = 1e-6;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Distribution {
     Exponential { rate: f64 },
     Erlang { phases: u32, rate: f64 },
@@ -30,7 +30,7 @@ impl Distribution {
     /// Any of the ten alike, with a shape that is met in practice, and about this `mean`.
     pub fn draw(random: &mut Random, mean: f64) -> Self {
         match random.random_range(0..10) {
-            0 => Self::Exponential { rate: rounded(1.0 / mean) },
+            0 => Self::exponential(mean),
             1 => {
                 let phases = random.random_range(2..=4);
                 Self::Erlang { phases, rate: rounded(f64::from(phases) / mean) }
@@ -65,6 +65,59 @@ impl Distribution {
             }
             _ => Self::Dirac { time: rounded(mean) },
         }
+    }
+
+    /// One without an end, which can overrun any deadline.
+    pub fn unbounded(random: &mut Random, mean: f64) -> Self {
+        loop {
+            match Self::draw(random, mean) {
+                Self::Uniform { .. } | Self::Dirac { .. } => {}
+                other => return other,
+            }
+        }
+    }
+
+    /// One with a heavy tail, or with a small share of far longer times.
+    pub fn heavy(random: &mut Random, mean: f64) -> Self {
+        match random.random_range(0..3) {
+            0 => {
+                let sigma = rounded(random.random_range(1.0..1.8));
+                Self::Lognormal { mu: rounded(mean.ln() - sigma * sigma / 2.0), sigma }
+            }
+            1 => {
+                let shape = rounded(random.random_range(0.4..0.7));
+                Self::Weibull { shape, scale: rounded(mean / gamma(1.0 + 1.0 / shape)) }
+            }
+            _ => Self::mixed(random, mean),
+        }
+    }
+
+    /// Now and then a part must be ordered, and the job takes 30 to 1,000 times as long.
+    fn mixed(random: &mut Random, mean: f64) -> Self {
+        let (chance, factor) = (one_of(random, &[0.99, 0.999]), log_uniform(random, 30.0, 1e3));
+        let rate = (chance + (1.0 - chance) * factor) / mean;
+        Self::Hyperexponential { chance, rates: [rounded(rate), rounded(rate / factor)] }
+    }
+
+    /// One of at most two exponential phases, which keeps a chain small enough to solve.
+    pub fn phase_type(random: &mut Random, mean: f64) -> Self {
+        match random.random_range(0..8) {
+            0..4 => Self::exponential(mean),
+            4..6 => Self::Erlang { phases: 2, rate: rounded(2.0 / mean) },
+            6 => {
+                let rates = [12.0, 0.95 / (1.0 - 0.05 / 12.0)].map(|rate| rounded(rate / mean));
+                Self::Hyperexponential { chance: 0.05, rates }
+            }
+            _ => Self::mixed(random, mean),
+        }
+    }
+
+    pub fn exponential(mean: f64) -> Self {
+        Self::Exponential { rate: rounded(1.0 / mean) }
+    }
+
+    pub fn is_exponential(self) -> bool {
+        matches!(self, Self::Exponential { .. })
     }
 
     pub fn is_fixed(self) -> bool {
@@ -108,6 +161,23 @@ impl Distribution {
             Self::Normal { mu, sigma } => standard_normal((t - mu) / sigma),
             Self::Uniform { least, most } => ((t - least) / (most - least)).clamp(0.0, 1.0),
             Self::Dirac { time } => f64::from(time <= t),
+        }
+    }
+
+    /// One minus [`Self::cdf`], with its digits in the tail.
+    pub fn survival(self, t: f64) -> f64 {
+        match self {
+            Self::Exponential { rate } => (-rate * t).exp(),
+            Self::Erlang { phases, rate } => gamma_ur(phases.into(), rate * t),
+            Self::Hyperexponential { chance, rates } => {
+                chance * (-rates[0] * t).exp() + (1.0 - chance) * (-rates[1] * t).exp()
+            }
+            Self::Gamma { shape, scale } => gamma_ur(shape, t / scale),
+            Self::Weibull { shape, scale } => (-(t / scale).powf(shape)).exp(),
+            Self::Rayleigh { scale } => (-(t / scale).powi(2) / 2.0).exp(),
+            Self::Lognormal { mu, sigma } => standard_normal((mu - t.ln()) / sigma),
+            Self::Normal { mu, sigma } => standard_normal((mu - t) / sigma),
+            Self::Uniform { .. } | Self::Dirac { .. } => 1.0 - self.cdf(t),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Nested and, or and k-of-n gates over components that each stand once.
+//! Nested and, or and k-of-n gates over components.
 
 use std::fmt;
 use std::ops::Range;
@@ -11,8 +11,10 @@ use super::Random;
 const MOST_NEEDED: usize = 4;
 /// The most gates below one gate.
 const MOST_BRANCHES: usize = 5;
+/// The most components of a system that works as long as any of them does.
+const MOST_IN_PARALLEL: usize = 7;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Goal {
     /// The component of this index is down.
     Down(usize),
@@ -21,6 +23,7 @@ pub enum Goal {
 }
 
 impl Goal {
+    /// One in which each of the components stands once.
     pub fn draw(random: &mut Random, components: Range<usize>) -> Self {
         let size = components.len();
         if size == 1 {
@@ -44,7 +47,35 @@ impl Goal {
         Self::AtLeast(needed, inputs)
     }
 
-    /// Its probability, given that of each component.
+    /// Likewise, of a system that is designed to have few small cut sets: the safest of some draws.
+    pub fn redundant(random: &mut Random, size: usize) -> Self {
+        if size <= MOST_IN_PARALLEL && random.random_bool(0.15) {
+            return Self::group(size, size);
+        }
+        let risk = |goal: &Self| goal.probability(&vec![1e-3; size]);
+        let [first, others @ ..] = [(); 3].map(|()| Self::draw(random, 0..size));
+        others.into_iter().fold(first, |best, it| if risk(&it) < risk(&best) { it } else { best })
+    }
+
+    /// That `needed` of the first `size` components are down.
+    pub fn group(needed: usize, size: usize) -> Self {
+        if size == 1 {
+            Self::Down(0)
+        } else {
+            Self::AtLeast(needed, (0..size).map(Self::Down).collect())
+        }
+    }
+
+    pub fn holds(&self, is_down: &impl Fn(usize) -> bool) -> bool {
+        match self {
+            Self::Down(component) => is_down(*component),
+            Self::AtLeast(needed, inputs) => {
+                inputs.iter().filter(|input| input.holds(is_down)).count() >= *needed
+            }
+        }
+    }
+
+    /// Its probability, given that of each component, if they are independent and stand once.
     pub fn probability(&self, down: &[f64]) -> f64 {
         match self {
             Self::Down(component) => down[*component],
@@ -92,15 +123,6 @@ mod tests {
 
     use super::*;
 
-    fn holds(goal: &Goal, state: u32) -> bool {
-        match goal {
-            Goal::Down(component) => state >> component & 1 == 1,
-            Goal::AtLeast(needed, inputs) => {
-                inputs.iter().filter(|input| holds(input, state)).count() >= *needed
-            }
-        }
-    }
-
     #[test]
     fn the_probability_is_the_sum_over_the_states_of_the_goal() {
         let down = [0.3, 1e-9, 0.02, 1e-4, 0.9, 1e-12, 1e-6, 0.5];
@@ -111,7 +133,8 @@ mod tests {
         let mut random = Random::seed_from_u64(1);
         for _ in 0..100 {
             let goal = Goal::draw(&mut random, 0..down.len());
-            let sum: f64 = (0..256).filter(|&state| holds(&goal, state)).map(chance).sum();
+            let sum: f64 =
+                (0..256).filter(|&state| goal.holds(&|i| state >> i & 1 == 1)).map(chance).sum();
             assert!((goal.probability(&down) / sum - 1.0).abs() < 1e-12, "{goal}");
         }
     }

@@ -2,6 +2,7 @@
 #![allow(clippy::disallowed_methods, reason = "true values need not repeat to the last digit")]
 
 mod ageing_pipeline;
+mod generated;
 mod models;
 mod pipeline;
 mod truths;
