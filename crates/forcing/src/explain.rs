@@ -6,8 +6,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use seldom_importance::Vote;
+use seldom_importance::Votes;
 use seldom_model::{Expr, Model, Type, VariableId};
+use seldom_structure::Gate;
 use serde::{Deserialize, Serialize};
 
 /// The most causes, and the most components, that get a share of their own: a screenful.
@@ -131,67 +132,32 @@ impl Sightings {
 /// Tells the labels of a state.
 #[derive(Clone)]
 pub(crate) struct Explainer {
-    /// The distance to each part of the goal.
-    parts: Vec<Expr>,
-    alternatives: Vec<Part>,
-}
-
-#[derive(Clone)]
-enum Part {
-    Leaf(usize),
-    AtLeast(usize, Vec<Part>),
+    goal: Votes,
+    /// The gates of which any one makes the goal hold.
+    alternatives: Vec<usize>,
 }
 
 impl Explainer {
-    pub fn new(goal: &Vote) -> Self {
-        let mut explainer = Self { parts: Vec::new(), alternatives: Vec::new() };
-        let mut open = vec![explainer.part(goal, &mut BTreeMap::new())];
-        while let Some(part) = open.pop() {
-            match part {
-                Part::AtLeast(1, inputs) => open.extend(inputs.into_iter().rev()),
-                part => explainer.alternatives.push(part),
+    pub fn new(goal: Votes) -> Self {
+        let (mut alternatives, mut open) = (Vec::new(), vec![goal.structure.top()]);
+        let mut seen = BTreeSet::new();
+        while let Some(gate) = open.pop() {
+            match &goal.structure.gates()[gate] {
+                _ if !seen.insert(gate) => {}
+                Gate::AtLeast(1, inputs) => open.extend(inputs.iter().rev()),
+                _ => alternatives.push(gate),
             }
         }
-        explainer
-    }
-
-    fn part(&mut self, vote: &Vote, known: &mut BTreeMap<Option<VariableId>, Vec<usize>>) -> Part {
-        match vote {
-            Vote::AtLeast(needed, inputs) => {
-                Part::AtLeast(*needed, inputs.iter().map(|it| self.part(it, known)).collect())
-            }
-            Vote::Leaf(distance) => {
-                let alike = known.entry(distance.variables().first().copied()).or_default();
-                Part::Leaf(
-                    alike.iter().copied().find(|&it| self.parts[it] == *distance).unwrap_or_else(
-                        || {
-                            alike.push(self.parts.len());
-                            self.parts.push(distance.clone());
-                            self.parts.len() - 1
-                        },
-                    ),
-                )
-            }
-        }
+        Self { goal, alternatives }
     }
 
     /// Those of a score in `state`. If several alternatives hold, the smallest cut set counts.
     pub fn labels(&self, state: &[i32], history: &History) -> Vec<Label> {
-        let holds = |leaf: usize| self.parts[leaf].value(state) == Ok(0.0);
-        let found = self
-            .alternatives
-            .iter()
-            .enumerate()
-            .filter_map(|(index, it)| Some((index, it.cut_set(&holds)?)));
+        let holds = |leaf: usize| self.goal.leaves[leaf].value(state) == Ok(0.0);
+        let cut_set = |(index, &gate)| Some((index, self.goal.structure.cut_set(gate, &holds)?));
+        let found = self.alternatives.iter().enumerate().filter_map(cut_set);
         let mut labels = vec![Label::Step(history.entry)];
-        if let Some((index, mut cut_set)) = found.min_by_key(|it| it.1.len()) {
-            // A part that stands in the goal twice may make another needless.
-            for place in (0..cut_set.len()).rev() {
-                let holds = |leaf| leaf != cut_set[place] && cut_set.contains(&leaf);
-                if self.alternatives[index].cut_set(&holds).is_some() {
-                    cut_set.remove(place);
-                }
-            }
+        if let Some((index, cut_set)) = found.min_by_key(|it| it.1.len()) {
             labels.extend(cut_set.iter().map(|&leaf| Label::Component(leaf)));
             labels.extend([Label::Alternative(index), Label::CutSet(cut_set)]);
         }
@@ -211,11 +177,11 @@ impl Explainer {
         let alternatives = sightings.ranked(|it| matches!(it, Label::Alternative(_)));
         let is_covered = cut_sets.iter().take(MOST).map(|it| it.1).sum::<f64>() >= COVERED * total;
         let causes = match () {
-            () if is_covered && self.parts.len() > 1 => cut_sets,
+            () if is_covered && self.goal.leaves.len() > 1 => cut_sets,
             () if alternatives.len() > 1 => alternatives,
             () => steps,
         };
-        let in_goal = self.parts.iter().flat_map(Expr::variables).collect();
+        let in_goal = self.goal.leaves.iter().flat_map(Expr::variables).collect();
         let cause = |(rank, &(label, _, history)): (usize, &(&Label, f64, &History))| {
             let shows_path = rank < WITH_PATH && !matches!(label, Label::Component(_));
             let step = |event: &Arc<Event>| (event.time, event.describe(model, &in_goal, name));
@@ -224,7 +190,7 @@ impl Explainer {
         };
         let others = Cause { label: None, name: "all others".into(), path: Vec::new() };
         let components =
-            sightings.ranked(|it| self.parts.len() > 1 && matches!(it, Label::Component(_)));
+            sightings.ranked(|it| self.goal.leaves.len() > 1 && matches!(it, Label::Component(_)));
         Explanation {
             causes: causes.iter().take(MOST).enumerate().map(cause).chain([others]).collect(),
             components: components.iter().take(MOST).enumerate().map(cause).collect(),
@@ -236,17 +202,28 @@ impl Explainer {
             Label::CutSet(leaves) => {
                 Vec::from_iter(leaves.iter().map(|&it| self.leaf(it, model))).join(" & ")
             }
-            Label::Alternative(index) => {
-                self.alternatives[*index].describe(&|leaf| self.leaf(leaf, model))
-            }
+            Label::Alternative(index) => self.gate(self.alternatives[*index], model),
             Label::Step(step) => step.map_or("the start".into(), channel),
             Label::Component(leaf) => self.leaf(*leaf, model),
         }
     }
 
+    fn gate(&self, gate: usize, model: &Model) -> String {
+        match &self.goal.structure.gates()[gate] {
+            Gate::Event(leaf) => self.leaf(*leaf, model),
+            Gate::AtLeast(needed, inputs) => {
+                let mut names =
+                    Vec::from_iter(inputs.iter().take(4).map(|&it| self.gate(it, model)));
+                names.extend((inputs.len() > 4).then(|| format!("... {} in all", inputs.len())));
+                format!("{needed} of ({})", names.join(", "))
+            }
+        }
+    }
+
     /// A part of the goal, as `pump`, `!up` or `queue >= 5`; by its variables if it has several.
     fn leaf(&self, leaf: usize, model: &Model) -> String {
-        let (distance, read) = (&self.parts[leaf], Vec::from_iter(self.parts[leaf].variables()));
+        let (distance, read) =
+            (&self.goal.leaves[leaf], Vec::from_iter(self.goal.leaves[leaf].variables()));
         let [id] = read[..] else {
             return Vec::from_iter(read.iter().map(|&it| &*model.variables[it].name)).join("/");
         };
@@ -268,36 +245,6 @@ impl Explainer {
                 format!("{name} <= {last}")
             }
             _ => name.clone(),
-        }
-    }
-}
-
-impl Part {
-    /// The fewest leaves that make it hold among those that do, in their order.
-    fn cut_set(&self, holds: &impl Fn(usize) -> bool) -> Option<Vec<usize>> {
-        match self {
-            Self::Leaf(leaf) => holds(*leaf).then(|| vec![*leaf]),
-            Self::AtLeast(needed, inputs) => {
-                let mut sets: Vec<_> =
-                    inputs.iter().filter_map(|input| input.cut_set(holds)).collect();
-                sets.sort_by_key(Vec::len);
-                let mut leaves = sets.get(..*needed)?.concat();
-                leaves.sort_unstable();
-                leaves.dedup();
-                Some(leaves)
-            }
-        }
-    }
-
-    fn describe(&self, leaf: &dyn Fn(usize) -> String) -> String {
-        match self {
-            Self::Leaf(index) => leaf(*index),
-            Self::AtLeast(needed, inputs) => {
-                let mut names =
-                    Vec::from_iter(inputs.iter().take(4).map(|input| input.describe(leaf)));
-                names.extend((inputs.len() > 4).then(|| format!("... {} in all", inputs.len())));
-                format!("{needed} of ({})", names.join(", "))
-            }
         }
     }
 }

@@ -1,30 +1,22 @@
-//! Forced steps and weight windows, for models whose steps are themselves rare.
+//! Importance sampling with weight windows: the default method. `docs/rare-steps.md` describes it.
 //!
-//! Splitting waits for each step towards the goal, so a step of probability p costs 1/p events. Here
-//! a trial has a real weight, and children that take such a step for it, at a weight that makes up for
-//! that. A weight window keeps each trial near the weight c / h, where h approximates the value
-//! to come from its state. The estimate is unbiased whatever h is.
-//!
-//! A [`Designer`] makes pilot runs of a [`Forcible`](seldom_sim::Forcible) process for a [`Task`].
-//! They give a [`Design`], which is plain data, and [`Forcing`] makes the runs of that.
+//! A [`Task`] says what trials score. A [`Planner`] watches plain runs of a process, and drafts a
+//! [`Design`] for each value function that suits it. A [`Race`] makes pilot runs of those, keeps the one
+//! that needs the least work, and audits it. The design is plain data, from which the [`Engine`] can be
+//! made again.
 
+mod coins;
 mod design;
 mod engine;
-mod erlang;
 mod explain;
-mod guide;
-mod hazard;
-mod insensitive;
 mod outcomes;
 mod probe;
-mod rates;
-mod relevant;
+mod setup;
 mod task;
+mod value;
 
-pub use design::{Design, Designer, Proposal, RareStep, Subject, Tuned};
-pub use engine::Forcing;
-pub use erlang::with_phases;
+pub use design::{Design, Recipe};
+pub use engine::Engine;
 pub use explain::{Cause, Explanation};
-pub use insensitive::with_mean_rates;
-pub use relevant::relevant_part;
+pub use setup::{Doubt, Entrant, Planner, Race, Subject, Window};
 pub use task::{Question, Task};

@@ -43,7 +43,7 @@ pub(crate) fn list<P: Forcible>(
         Walk { listed, path: Vec::new(), depth: 0, chance: 1.0, ways: 1, seed, least: 1.0 };
     loop {
         let mut state = copy(state);
-        let marks = process.fire(&mut state, channel, Some(&mut walk), random).map(|it| it.marks);
+        let marks = process.fire(&mut state, channel, Some(&mut walk), random);
         found.push(Outcome { state, marks, chance: walk.chance });
         if !walk.advance() {
             return walk.least;

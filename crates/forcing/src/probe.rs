@@ -1,62 +1,78 @@
 //! Trying events out, to learn what a process can do.
 
-use seldom_sim::Forcible;
-use seldom_splitting::{Halt, Meter, Stream};
+use seldom_model::Chooser;
+use seldom_sim::{Forcible, Pace};
+use seldom_splitting::{Cancel, Halt, Marks, Meter, Purpose, Stream};
 
 use crate::outcomes::{self, Listed, Outcome};
-use crate::{Task, hazard};
 
-/// Ways in which a run can begin, and whether they are all.
-type Starts<S> = (Vec<Outcome<S>>, bool);
+/// A time that is far too short for any clock to feel.
+const MOMENT: f64 = 1e-200;
 
 /// A process whose events are made at will, and counted.
 pub(crate) struct Probe<'a, P: Forcible> {
     pub process: &'a mut P,
-    pub task: &'a Task,
     pub random: Stream,
     pub meter: Meter<'a>,
-    /// A time that is short for every clock with memory; infinite if there is none.
-    moment: f64,
     spare: Vec<P::State>,
 }
 
+/// An event of a plain run, or the lack of one.
+pub(crate) struct PlainStep {
+    pub duration: f64,
+    pub fired: Option<(usize, Marks)>,
+}
+
 impl<'a, P: Forcible> Probe<'a, P> {
-    pub fn new(process: &'a mut P, task: &'a Task, random: Stream, meter: Meter<'a>) -> Self {
-        let laws = (0..process.channels()).filter_map(|channel| process.law(channel));
-        let moment = 1e-4 * laws.map(hazard::mean).fold(f64::INFINITY, f64::min);
-        Self { process, task, random, meter, moment, spare: Vec::new() }
+    /// One whose stream is the same for every seed.
+    pub fn new(process: &'a mut P, cancelled: Cancel<'a>) -> Self {
+        let random = Stream::new(0, Purpose::Pilot(0), 0);
+        Self { process, random, meter: Meter::new(u64::MAX, cancelled), spare: Vec::new() }
     }
 
     /// Lets a moment pass, so that a clock of age 0 is one that the next event has set.
     pub fn let_clocks_run(&mut self, state: &mut P::State) {
-        if self.moment.is_finite() {
-            self.process.survive(state, self.moment, &mut self.random);
-        }
+        self.process.wait(state, MOMENT, &mut self.random);
     }
 
-    /// Adds the outcomes of `channel` to those `found`, as [`outcomes::list`] does.
+    /// Adds the outcomes of `channel` to those `found`, and says whether they are all that is `listed`.
     pub fn fire(
         &mut self,
         state: &P::State,
         channel: Option<usize>,
         listed: Listed,
         found: &mut Vec<Outcome<P::State>>,
-    ) -> Result<f64, Halt> {
+    ) -> Result<bool, Halt> {
         self.meter.tick()?;
         let copy = |state: &P::State| copy_into_spare(&mut self.spare, state);
-        Ok(outcomes::list((self.process, &mut self.random), (state, channel), listed, copy, found))
+        Ok(outcomes::list((self.process, &mut self.random), (state, channel), listed, copy, found)
+            == 1.0)
     }
 
-    /// The ways in which a run can begin.
-    pub fn starts(&mut self, listed: Listed) -> Result<Starts<P::State>, Halt> {
+    /// The ways in which a run can begin, unless they are too many.
+    pub fn starts(&mut self) -> Result<Option<Vec<Outcome<P::State>>>, Halt> {
         let (before, mut found) = (self.process.before_start(&mut self.random), Vec::new());
-        let are_all = self.fire(&before, None, listed, &mut found)? == 1.0;
-        Ok((found, are_all))
+        Ok(self.fire(&before, None, Listed::All, &mut found)?.then_some(found))
     }
 
-    /// Makes the next event of a plain run, unless it is more than `limit` away. Gives the time that
-    /// has passed, and the channel that has fired.
-    pub fn step(&mut self, state: &mut P::State, limit: f64) -> Result<(f64, Option<usize>), Halt> {
+    /// The first state of a run whose choices `chooser` makes.
+    pub fn start_with(&mut self, chooser: &mut dyn Chooser) -> Result<P::State, Halt> {
+        self.meter.tick()?;
+        let mut state = self.process.before_start(&mut self.random);
+        self.process.fire(&mut state, None, Some(chooser), &mut self.random)?;
+        Ok(state)
+    }
+
+    /// The mean rate of an enabled `channel`.
+    pub fn rate(&self, channel: usize, pace: Pace) -> f64 {
+        match (pace, self.process.distribution(channel)) {
+            (Pace::Rate(rate), _) => rate,
+            (_, distribution) => distribution.map_or(0.0, |it| it.time_scale().recip()),
+        }
+    }
+
+    /// Makes the next event of a plain run, unless it is more than `limit` away.
+    pub fn step(&mut self, state: &mut P::State, limit: f64) -> Result<PlainStep, Halt> {
         self.meter.tick()?;
         plain_step(self.process, state, limit, &mut self.random)
     }
@@ -82,14 +98,31 @@ pub(crate) fn plain_step<P: Forcible>(
     state: &mut P::State,
     limit: f64,
     random: &mut Stream,
-) -> Result<(f64, Option<usize>), Halt> {
-    let next = process.next_event(state, true, random)?.filter(|it| it.0 <= limit);
-    let (duration, channel) = next.map_or((limit, None), |it| (it.0, Some(it.1)));
+) -> Result<PlainStep, Halt> {
+    let next = process.next_event(state, random)?.filter(|it| it.0 <= limit);
+    let duration = next.map_or(limit, |it| it.0);
     if duration.is_finite() {
-        process.wait(state, duration);
+        process.wait(state, duration, random);
     }
-    if channel.is_some() {
-        process.fire(state, channel, None, random)?;
+    let fire =
+        |(_, channel)| process.fire(state, Some(channel), None, random).map(|it| (channel, it));
+    Ok(PlainStep { duration, fired: next.map(fire).transpose()? })
+}
+
+/// Whether every running clock of `state` has just been set, so that its past does not matter.
+pub(crate) fn is_fresh<P: Forcible>(process: &P, state: &P::State) -> bool {
+    process.opaque_channel().is_none()
+        && process.enabled(state).all(|it| matches!(it.1, Pace::Rate(_) | Pace::Age(0.0)))
+}
+
+/// The variables in which two states differ.
+#[inline]
+pub(crate) fn differences(one: &[i32], other: &[i32]) -> Vec<usize> {
+    // Whole blocks are compared at once, since few variables differ.
+    let blocks = (0..).step_by(64).zip(one.chunks(64).zip(other.chunks(64)));
+    let mut changed = Vec::new();
+    for (first, (ours, _)) in blocks.filter(|(_, it)| it.0 != it.1) {
+        changed.extend((first..first + ours.len()).filter(|&it| one[it] != other[it]));
     }
-    Ok((duration, channel))
+    changed
 }

@@ -4,6 +4,7 @@ use seldom_model::{Channel, Events, Expr, Horizon, Model, Query, Reward, Semanti
 use seldom_sim::Observer;
 use seldom_source::Diagnostic;
 use seldom_splitting::{Marks, Process};
+use serde::{Deserialize, Serialize};
 
 /// What is asked of the runs.
 #[derive(Clone, Debug)]
@@ -42,12 +43,15 @@ pub enum Question {
 }
 
 /// What trials add up.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub(crate) enum Quantity {
     /// The weight that ends in the goal.
     Hits,
     /// The weight that ends, in the goal or not.
     Ends,
+    /// The weight that comes to the usual state.
+    Returns,
     Reward,
     Time,
     Reference,
@@ -178,10 +182,28 @@ impl Task {
         self
     }
 
-    /// The same long-run task, measured between two times.
-    #[must_use]
-    pub fn between(&self, start: f64, end: f64) -> Self {
-        Self { start, times: vec![end], ..self.clone() }
+    /// The same with its deadline at the `point` of this number.
+    pub(crate) fn up_to(&self, point: usize) -> Self {
+        Self { times: self.times.iter().copied().take(point + 1).collect(), ..self.clone() }
+    }
+
+    /// The formulas that it reads.
+    pub(crate) fn formulas(&self) -> Vec<Expr> {
+        let own = [&self.observer.goal, &self.observer.ends, &self.rate].into_iter();
+        own.chain(self.impulses.iter().map(|it| &it.value)).cloned().collect()
+    }
+
+    /// The next time after `now` at which something begins to count or is due, if a trial has passed so
+    /// many `points`.
+    #[inline]
+    pub(crate) fn next_stop(&self, now: f64, points: usize) -> Option<f64> {
+        if now < self.start { Some(self.start) } else { self.times.get(points).copied() }
+    }
+
+    /// Whether a trial that has passed so many `points` has come to the next at the time `now`.
+    #[inline]
+    pub(crate) fn is_point(&self, now: f64, points: usize) -> bool {
+        self.times.get(points).is_some_and(|&time| now >= time)
     }
 
     /// The latest time at which anything counts; infinite if there is none.
@@ -209,12 +231,24 @@ impl Task {
         matches!(self.question, Question::LongRun | Question::Ratio)
     }
 
+    /// Whether a run that never ends makes the value infinite.
+    pub fn is_infinite_if_endless(&self) -> bool {
+        matches!(self.question, Question::RewardToGoal | Question::Total)
+    }
+
     pub(crate) fn ends_at_goal(&self) -> bool {
         matches!(self.question, Question::Reach | Question::RewardToGoal)
     }
 
     pub(crate) fn has_impulses(&self) -> bool {
         !self.impulses.is_empty()
+    }
+
+    /// Whether an event of `channel` with these `marks` may earn a reward.
+    pub(crate) fn may_earn(&self, channel: usize, marks: Marks) -> bool {
+        self.impulses
+            .iter()
+            .any(|it| it.quantity == Quantity::Reward && it.is_carried(channel, marks))
     }
 
     /// The rate of the reward in `state`; NaN if it has none.
@@ -238,19 +272,22 @@ impl Task {
         marks: Marks,
     ) -> Result<[f64; 2], Diagnostic> {
         let mut earned = [0.0; 2];
-        for Impulse { quantity, value, carrier } in &self.impulses {
-            let is_carried = match carrier {
-                Carrier::Channels(channels) => channels[channel],
-                Carrier::Marked(mark) => marks.count(*mark) > 0.0,
-            };
-            if is_carried {
-                let value = value.value(before).ok().filter(|value| value.is_finite());
-                earned[usize::from(*quantity == Quantity::Reference)] +=
-                    value.ok_or_else(|| {
-                        Diagnostic::error("the reward of an event has no finite value")
-                    })?;
-            }
+        for Impulse { quantity, value, .. } in
+            self.impulses.iter().filter(|it| it.is_carried(channel, marks))
+        {
+            let value = value.value(before).ok().filter(|value| value.is_finite());
+            earned[usize::from(*quantity == Quantity::Reference)] += value
+                .ok_or_else(|| Diagnostic::error("the reward of an event has no finite value"))?;
         }
-        Ok(earned)
+        Ok([self.factor * earned[0], earned[1]])
+    }
+}
+
+impl Impulse {
+    fn is_carried(&self, channel: usize, marks: Marks) -> bool {
+        match &self.carrier {
+            Carrier::Channels(channels) => channels[channel],
+            Carrier::Marked(mark) => marks.count(*mark) > 0.0,
+        }
     }
 }

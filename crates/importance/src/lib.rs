@@ -15,7 +15,7 @@ mod error;
 mod goal;
 
 pub use derive::{
-    Composition, Shape, Vote, compositional, goal_shape, goal_votes, may_reach, monolithic,
+    Composition, Shape, Votes, compositional, goal_shape, goal_votes, may_reach, monolithic,
 };
 pub use error::Error;
 pub use goal::goal_states;

@@ -7,7 +7,6 @@
 mod choice;
 mod diagnose;
 mod distribution;
-mod distribution_names;
 mod expr;
 mod fault;
 pub mod graph;
@@ -23,7 +22,7 @@ mod store;
 mod variable;
 
 pub use choice::{Chooser, FirstChoice, outcomes};
-pub use distribution::{BadParameter, Distribution};
+pub use distribution::{BadParameter, Distribution, PhaseRates, Phases, Residual};
 pub use expr::{ArrayOp, BinaryOp, Expr, FoldOp, Scope, Table, UnaryOp};
 pub use fault::{Fault, FaultKind, Undefined};
 pub use network::{

@@ -1,8 +1,19 @@
-//! What forced steps need from a simulator.
+//! What importance sampling needs from a simulator.
 
 use seldom_model::{Chooser, Distribution};
 use seldom_source::Diagnostic;
-use seldom_splitting::{Process, Step, Stream};
+use seldom_splitting::{Marks, Process, Stream};
+
+/// How an enabled channel comes to fire.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Pace {
+    /// At this rate; in discrete time, with this probability.
+    Rate(f64),
+    /// When its clock expires, which has this age.
+    Age(f64),
+    /// When its clock expires, which has not been set since [`Forcible::make_stationary`].
+    Stationary,
+}
 
 /// A process whose events can be made at will, and not only when their turn comes.
 ///
@@ -13,7 +24,7 @@ pub trait Forcible: Process {
     fn channels(&self) -> usize;
 
     /// The distribution of the clock of `channel`, if it has memory.
-    fn law(&self, _channel: usize) -> Option<&Distribution> {
+    fn distribution(&self, _channel: usize) -> Option<Distribution> {
         None
     }
 
@@ -30,88 +41,72 @@ pub trait Forcible: Process {
 
     /// Whether the variables alone are the state of a Markov chain.
     fn is_markovian(&self) -> bool {
-        self.opaque_channel().is_none() && (0..self.channels()).all(|it| self.law(it).is_none())
-    }
-
-    /// Whether the future of `state` depends on more than its variables.
-    fn has_memory(&self, state: &Self::State) -> bool {
-        self.opaque_channel().is_some()
-            || (0..self.channels()).any(|it| self.age(state, it).is_some())
-    }
-
-    /// Whether an event may have an outcome that is much less likely than another.
-    fn has_unlikely_outcomes(&self) -> bool {
         false
     }
 
-    /// The rate of a `channel` without memory; 0 if it is disabled.
-    fn rate(&self, state: &Self::State, channel: usize) -> f64;
-
-    /// The age of the clock of a `channel` with memory, if it enables something.
-    fn age(&self, _state: &Self::State, _channel: usize) -> Option<f64> {
-        None
+    /// Whether an event may have several outcomes.
+    fn has_choices(&self) -> bool {
+        false
     }
 
-    /// Tells `visit` of each enabled channel with its rate, or for a clock with memory its `stand_in`.
-    fn for_each_enabled(
-        &self,
-        state: &Self::State,
-        stand_in: &[f64],
-        mut visit: impl FnMut(usize, f64),
-    ) {
-        for (channel, &stand_in) in stand_in.iter().enumerate() {
-            match self.law(channel) {
-                Some(_) => {
-                    self.age(state, channel).into_iter().for_each(|_| visit(channel, stand_in))
-                }
-                None => Some(self.rate(state, channel))
-                    .filter(|&it| it > 0.0)
-                    .into_iter()
-                    .for_each(|it| visit(channel, it)),
-            }
-        }
+    /// How `channel` comes to fire, if it is enabled.
+    fn pace(&self, state: &Self::State, channel: usize) -> Option<Pace>;
+
+    /// The enabled channels, in their order.
+    #[inline]
+    fn enabled(&self, state: &Self::State) -> impl Iterator<Item = (usize, Pace)> {
+        (0..self.channels()).filter_map(|channel| Some((channel, self.pace(state, channel)?)))
     }
 
     /// A state from which firing no channel leads to the first state of a run.
     fn before_start(&mut self, random: &mut Stream) -> Self::State;
 
-    /// The time until the next event, and its channel; none if `state` lasts forever. Unless the
-    /// time must be `exact`, a Markov chain gives its mean.
+    /// The stable state with these `variables`, in which every running clock has just been set. Any
+    /// other clock with memory counts as expired.
+    fn state_with(
+        &mut self,
+        _variables: &[i32],
+        _random: &mut Stream,
+    ) -> Result<Self::State, Diagnostic> {
+        Err(Diagnostic::error("the variables do not tell the state"))
+    }
+
+    /// The time until the next event of a plain run, and its channel; none if `state` lasts forever.
     fn next_event(
         &mut self,
         state: &mut Self::State,
-        exact: bool,
         random: &mut Stream,
     ) -> Result<Option<(f64, usize)>, Diagnostic>;
 
-    /// Lets `duration` pass, which ends no later than the next event.
-    fn wait(&mut self, state: &mut Self::State, duration: f64);
+    /// The same among the channels that have no hazard rate: the opaque one, and clocks of a fixed time.
+    fn next_fixed_event(
+        &mut self,
+        state: &mut Self::State,
+        random: &mut Stream,
+    ) -> Result<Option<(f64, usize)>, Diagnostic>;
 
-    /// Lets any `duration` pass, on the condition that no clock expires in it.
-    fn survive(&mut self, state: &mut Self::State, duration: f64, _random: &mut Stream) {
-        self.wait(state, duration);
-    }
+    /// Lets `duration` pass with no event. If that passes over the next event of a plain run, `state`
+    /// is of no more use to such a run.
+    fn wait(&mut self, state: &mut Self::State, duration: f64, random: &mut Stream);
 
-    /// Gives the running clocks of these `channels` the ages that they would have at a random time,
-    /// if each were set anew whenever it expires. One that comes with a time r gets the age −r: it
-    /// expires uniformly within r.
-    fn age_clocks(
+    /// Gives the running clocks of these `channels` the time that they would have left at a random
+    /// moment, if each were set anew whenever it expires.
+    fn make_stationary(
         &mut self,
         _state: &mut Self::State,
-        _channels: &[(usize, Option<f64>)],
+        _channels: &[usize],
         _random: &mut Stream,
     ) {
     }
 
-    /// Fires an enabled `channel` now. Choices are made by `chooser`, or else at random. The step
-    /// takes no time.
+    /// Fires an enabled `channel` now. Choices are made by `chooser`, or else at random.
     fn fire(
         &mut self,
         state: &mut Self::State,
         channel: Option<usize>,
         chooser: Option<&mut dyn Chooser>,
         random: &mut Stream,
-    ) -> Result<Step, Diagnostic>;
+    ) -> Result<Marks, Diagnostic>;
 
     /// `channel` in words, for messages.
     fn name(&self, channel: usize) -> String;

@@ -13,8 +13,7 @@ mod simd;
 mod stationary_age;
 mod tabulated;
 
-pub use clock::FLOOR_SPREAD;
 pub use compiled::{Compiled, ForcedModel, State};
-pub use forcible::Forcible;
+pub use forcible::{Forcible, Pace};
 pub use observer::Observer;
 pub use tabulated::Tabulated;

@@ -28,6 +28,15 @@ impl Budget {
         elimination: 3e11,
         wide_elimination: 3e10,
     };
+    /// About a hundred thousand states and a few seconds, as long as a simulation may take.
+    pub const MODERATE: Self = Self {
+        bytes: 40 << 20,
+        sweeps: 1e9,
+        steps: 1e9,
+        squaring: 4e9,
+        elimination: 6e9,
+        wide_elimination: 6e8,
+    };
     /// About ten thousand states and a tenth of a second, which goes unnoticed beside a simulation.
     pub const BRIEF: Self = Self {
         bytes: 2 << 20,

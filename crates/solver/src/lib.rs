@@ -21,7 +21,7 @@ use seldom_model::{Model, Query};
 pub use budget::Budget;
 use chain::Scope;
 pub use error::Error;
-pub use long_run::{Transient, rough_totals, totals};
+pub use long_run::Totals;
 use solution::Found;
 pub use solution::{Algorithm, Solution};
 

@@ -4,9 +4,8 @@
 //! is at most the probability of that, times what the run might still have earned.
 
 use seldom_model::local::Interval;
-use seldom_model::{Channel, Expr, Horizon, Model, Query, Reward, Semantics, Timing};
+use seldom_model::{Channel, Expr, Horizon, Model, Phases, Query, Reward, Semantics, Timing};
 
-use crate::chain::Phases;
 use crate::{Error, Solution};
 
 /// The states of the first attempt. Rates tend to grow with the variables, and with them the steps
@@ -78,7 +77,9 @@ fn greatest_rate(model: &Model) -> f64 {
         branches.map(|branch| bounds(model, &branch.weight).high.max(0.0)).sum()
     };
     let of_channel = |(index, channel): (usize, &Channel)| match channel {
-        Channel::Clock(_) => Phases::of(&model.clocks[index]).map_or(0.0, Phases::fastest),
+        Channel::Clock(_) => {
+            Phases::of(model.clocks[index].distribution).map_or(0.0, Phases::fastest)
+        }
         Channel::Joint { parts, .. } => {
             parts.iter().map(|part| part.iter().map(of_command).sum::<f64>()).product()
         }

@@ -25,5 +25,5 @@ pub use objective::{Average, End, Objective, Unit, WarmUp, upper_bound};
 pub use pilot::{Particle, Pilot, Progress, RunRules, TrialEnd, suffices};
 pub use process::{Draw, Marks, Observation, Process, Step, Stretch};
 pub use reservoir::Reservoir;
-pub use sampler::{Flow, Round, Runner, Sampler, Tally};
+pub use sampler::{Round, Runner, Sampler, Tally};
 pub use stream::{Purpose, Stream};

@@ -40,21 +40,12 @@ pub struct Tally {
     pub crossings: Vec<u64>,
     /// The part of the samples' sum that came from excursions older than the overhang.
     pub late: f64,
-    /// What has flowed through each transition that the engine watches.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub flows: Vec<Flow>,
+    /// The events at which an unlikely outcome was left to chance, as they had too many to try each.
+    #[serde(default)]
+    pub unlisted: u64,
     /// The trials that would have gone on scoring for ever.
     #[serde(default)]
     pub endless: u64,
-}
-
-/// The weight that has flowed through a transition, and how often a trial has taken it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Flow {
-    /// The sum of weight times hazard, wherever it was enabled.
-    pub weight: f64,
-    /// The trials that have taken it.
-    pub tries: u64,
 }
 
 impl Tally {
@@ -75,11 +66,7 @@ impl Tally {
         self.events += other.events;
         self.late += other.late;
         self.endless = self.endless.saturating_add(other.endless);
-        self.flows.resize(self.flows.len().max(other.flows.len()), Flow::default());
-        for (ours, theirs) in self.flows.iter_mut().zip(&other.flows) {
-            (ours.weight, ours.tries) =
-                (ours.weight + theirs.weight, ours.tries.saturating_add(theirs.tries));
-        }
+        self.unlisted = self.unlisted.saturating_add(other.unlisted);
         self.crossings.resize(self.crossings.len().max(other.crossings.len()), 0);
         self.crossings.iter_mut().zip(&other.crossings).for_each(|(ours, theirs)| *ours += theirs);
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use seldom_importance::goal_states;
 use seldom_maths::ln;
 use seldom_model::{Edge, ExploreError, Expr, Fault, Model, Query, Semantics, StateSpace, Table};
-use seldom_solver::{Transient, rough_totals};
+use seldom_solver::Totals;
 use seldom_splitting::{Purpose, Stream};
 
 /// The graph of a model's states, with the goal of a query marked in it.
@@ -22,10 +22,7 @@ pub struct StateGraph {
 
 /// The work, in edges, after which the solve settles for what it has: some tenths of a second,
 /// which is less than learning an importance function takes.
-const MOST_WORK: usize = 30_000_000;
-/// The relative change of a sweep at which the solve has converged. Thresholds lie a factor of 2 or
-/// more apart, so finer digits would not move them.
-const TOLERANCE: f64 = 1e-3;
+const MOST_WORK: f64 = 3e7;
 
 impl StateGraph {
     /// Lists the states within about `max_bytes` of memory.
@@ -92,19 +89,16 @@ impl StateGraph {
         let mut places = vec![None; known.len()];
         unknown.iter().enumerate().for_each(|(place, &state)| places[state] = Some(place));
         let mut chance: Vec<f64> = self.goal.iter().map(|&goal| f64::from(goal)).collect();
-        let states = unknown.iter().map(|&state| {
-            let mut row = Transient { leak: failure_rate, ..Transient::default() };
-            for &Edge { target, rate } in self.space.edges(state) {
-                match places[target] {
-                    Some(place) => row.jumps.push((place, rate)),
-                    None => {
-                        (row.gain, row.leak) = (row.gain + rate * chance[target], row.leak + rate)
-                    }
-                }
-            }
-            row
+        let leaving = |place: usize| {
+            self.space.edges(unknown[place]).iter().filter(|edge| places[edge.target].is_none())
+        };
+        let mut totals = Totals::new(unknown.len(), |place, jumps| {
+            let edges = self.space.edges(unknown[place]).iter();
+            jumps.extend(edges.filter_map(|&Edge { target, rate }| Some((places[target]?, rate))));
+            failure_rate + leaving(place).map(|edge| edge.rate).sum::<f64>()
         });
-        let solved = rough_totals(states, TOLERANCE, MOST_WORK);
+        let gain = |place| leaving(place).map(|edge| edge.rate * chance[edge.target]).sum();
+        let solved = totals.solve(gain, &mut { MOST_WORK }).unwrap_or_else(|bounds| bounds);
         unknown.iter().zip(solved).for_each(|(&state, solved)| chance[state] = solved);
         // Below the chance of the typical states, all states are alike.
         let ahead = typical.iter().map(|&state| self.one_step(state, &chance));

@@ -51,6 +51,12 @@ pub struct Generated {
     /// Take three models of each family, limit their events and not their time, and allow for so small a sample
     #[arg(long)]
     quick: bool,
+    /// Leave the numerical solver out of the default method. No summary is stored
+    #[arg(long)]
+    no_solver: bool,
+    /// The same, and make one cause a thousand times too low in each value function. A result must then be right or not converged
+    #[arg(long)]
+    spoil: bool,
     /// Estimate nothing, but write the models and their expected.csv to this folder. A model's number is its seed
     #[arg(long, value_name = "FOLDER")]
     write: Option<PathBuf>,
@@ -125,7 +131,10 @@ impl Generated {
 
         let table = summary(&outcomes);
         print!("{}", table.terminal());
-        if self.models.is_none() && self.family.is_none() && !self.quick {
+        if self.models.is_none()
+            && self.family.is_none()
+            && !(self.quick || self.no_solver || self.spoil)
+        {
             let folder = context.results.join("generated");
             files::write_csv(&folder.join("generated.csv"), &outcomes)?;
             files::write(&folder.join("generated.md"), table.markdown())?;
@@ -136,6 +145,8 @@ impl Generated {
     fn settings(&self, number: u32) -> Settings {
         let mut settings = Settings::default();
         (settings.seed, settings.threads) = (number.into(), Some(1));
+        settings.skip_numerical_value = self.no_solver || self.spoil;
+        settings.spoil_value_function = self.spoil;
         settings.max_events = self.quick.then_some(QUICK_EVENTS);
         settings.time_limit = (!self.quick).then_some(TIME_LIMIT);
         settings
@@ -205,7 +216,12 @@ impl Generated {
                 all,
                 all,
             ),
-            ("converge".into(), firm, all, least(all, LEAST_CONVERGED, LEAST_CONVERGED)?),
+            (
+                "converge".into(),
+                firm,
+                all,
+                if self.spoil { 0 } else { least(all, LEAST_CONVERGED, LEAST_CONVERGED)? },
+            ),
             ("are within six standard errors".into(), near, firm, firm),
         ];
         for (name, members) in groups {

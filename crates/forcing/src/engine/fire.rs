@@ -1,33 +1,33 @@
-//! Events, each of whose unlikely outcomes gets a trial of its own; and the scouts among those.
+//! Events, whose outcomes go through the window as the options of a step do.
 
 use seldom_sim::Forcible;
-use seldom_splitting::Halt;
+use seldom_splitting::{Halt, Purpose, Stream};
 
-use super::{Mark, Run, Trial, step_key};
+use super::{Mark, Run, Trial};
+use crate::coins::Script;
+use crate::design::Recipe;
 use crate::outcomes::{self, Listed};
 use crate::probe::copy_into_spare;
+use crate::value::Step;
 
-/// A scout is spared the roulette for n events or more with the probability 2 / n, up to this many.
-/// That is 14 on average, and now and then enough to see a queue fill.
-const PATIENCE: (f64, f64) = (2.0, 1000.0);
-/// An outcome below this probability is scouted.
-const SCOUTED: f64 = 0.01;
+/// An option below this probability may never be taken, if it is left to chance.
+const SELDOM: f64 = 1e-3;
+/// The share of the starts whose coins are drawn blindly, and the coins that these flip on average.
+const BLIND_STARTS: f64 = 0.2;
+const BLIND_FLIPS: f64 = 2.0;
 
 impl<P: Forcible> Run<'_, '_, P> {
-    /// Fires `channel`, or the start. Where that can turn out in an unlikely way, it turns out in each.
+    /// Fires `channel`, or the start, and lets `trial` go on.
     #[inline]
     pub(super) fn fire(
         &mut self,
         mut trial: Trial<P::State>,
         channel: Option<usize>,
     ) -> Result<(), Halt> {
-        self.note_try(channel);
-        let Self { process, rules, random, .. } = self;
-        let lists = rules.design.lists_outcomes && (rules.tilts || process.has_unlikely_outcomes());
-        if lists || rules.task.has_impulses() || rules.explainer.is_some() {
-            return self.fire_each_way(trial, channel, lists);
+        if self.process.has_choices() || self.task.has_impulses() || self.causes.is_some() {
+            return self.fire_each_way(trial, channel);
         }
-        process.fire(&mut trial.state, channel, None, random)?;
+        self.process.fire(&mut trial.state, channel, None, self.random)?;
         let survivor = self.arrive(trial);
         self.scratch.trials.extend(survivor);
         Ok(())
@@ -37,77 +37,93 @@ impl<P: Forcible> Run<'_, '_, P> {
         &mut self,
         trial: Trial<P::State>,
         channel: Option<usize>,
-        lists: bool,
     ) -> Result<(), Halt> {
-        let mut found = std::mem::take(&mut self.scratch.outcomes);
-        let listed = match (lists, self.rules.tilts) {
-            (false, _) => Listed::None,
-            (true, false) => Listed::Unlikely,
-            (true, true) => Listed::All,
+        let listed = match self.design.recipe {
+            Recipe::Plain => Listed::None,
+            Recipe::Table { .. } if self.process.opaque_channel().is_none() => Listed::All,
+            _ if self.process.has_choices() => Listed::Unlikely,
+            _ => Listed::None,
         };
+        let mut found = std::mem::take(&mut self.scratch.outcomes);
         let copy = |state: &P::State| copy_into_spare(&mut self.scratch.spare, state);
-        let unlisted = outcomes::list(
-            (self.process, &mut self.random),
+        let least = outcomes::list(
+            (self.process, self.random),
             (&trial.state, channel),
             listed,
             copy,
             &mut found,
         );
-        self.records
-            .iter_mut()
-            .for_each(|records| records.unlisted = records.unlisted.min(unlisted));
-        let (is_one, key) = (found.len() == 1, step_key(channel, true));
-        let scouts = !is_one
-            && self.random.uniform() * ((found.len() - 1) as f64) < self.scouting(&trial.mark);
+        self.tally.unlisted += u64::from(least < SELDOM);
+
+        let (first, is_one) = (self.scratch.trials.len(), found.len() == 1);
+        let mut options = std::mem::take(&mut self.scratch.options[1]);
+        options.clear();
         for outcome in found.drain(..) {
-            let mut next = Trial { state: outcome.state, mark: trial.mark.clone() };
-            next.mark.weight *= outcome.chance;
-            self.earn(&trial.state, &mut next, channel, outcome.marks?)?;
-            if outcome.chance < SCOUTED {
-                self.note_outcome(&trial.mark, key, outcome.chance);
-                self.mark_scout(&mut next.mark, key, scouts, true);
-            }
+            let mark = Mark { weight: trial.mark.weight * outcome.chance, ..trial.mark.clone() };
+            let mut next = Trial { state: outcome.state, mark };
+            self.score_event(&trial.state, &mut next, channel, outcome.marks?)?;
             let Some(next) = self.arrive(next) else { continue };
-            if is_one || scouts && outcome.chance < SCOUTED {
-                self.scratch.trials.push(next);
-                continue;
+            if !is_one {
+                self.value.enter(self.process, &next.state, next.mark.time);
+                options.push(Step {
+                    channel: 0,
+                    chance: outcome.chance,
+                    value: self.value.value(0.0),
+                });
             }
-            // A state that the guide does not know is taken to be in the middle of its window.
-            let value = self.guide.value(self.process, &next.state, next.mark.time);
-            let value =
-                value.unwrap_or(self.heaviness(&trial.mark).recip()).max(next.mark.least_value);
-            self.scratch.survivors.push((next, value));
+            self.scratch.trials.push(next);
         }
-        self.scratch.outcomes = found;
-        if !is_one {
-            self.thin_survivors();
+        if !options.is_empty() {
+            let mut children = std::mem::take(&mut self.scratch.children[1]);
+            self.allot(&trial.mark, &options, false, &mut children);
+            for child in &children {
+                let Trial { state, mark } = &self.scratch.trials[first + child.option];
+                let mark = Mark { weight: child.weight, blind: child.blind, ..mark.clone() };
+                let state = copy_into_spare(&mut self.scratch.spare, state);
+                self.scratch.trials.push(Trial { state, mark });
+            }
+            let outcomes = self.scratch.trials.drain(first..first + options.len());
+            self.scratch.spare.extend(outcomes.map(|it| it.state));
+            self.scratch.children[1] = children;
         }
+        (self.scratch.outcomes, self.scratch.options[1]) = (found, options);
         self.end(trial);
         Ok(())
     }
 
-    /// The probability with which an event of a trial with this `mark` sends out a scout. Scouts send
-    /// fewer, or their number would grow without end. A solved chain has tried all beforehand.
-    #[inline]
-    pub(super) fn scouting(&self, mark: &Mark) -> f64 {
-        let is_known = self.rules.tilts && self.rules.watched.is_empty();
-        self.rules.scouting
-            * if is_known {
-                0.0
-            } else if mark.patience > 0 {
-                0.3
-            } else {
-                1.0
-            }
-    }
-
-    /// Gives a trial that has taken the step `key` its bonus, and makes it a scout if it `scouts`.
-    pub(super) fn mark_scout(&mut self, mark: &mut Mark, key: usize, scouts: bool, is_owed: bool) {
-        if scouts {
-            let patience = (PATIENCE.0 / self.random.uniform()).min(PATIENCE.1);
-            mark.patience = mark.patience.max(patience as u32);
+    /// Makes the start of `trial`. Its coins are drawn by the value function or blindly, and it gets the
+    /// weight of that mixture.
+    pub(super) fn start(&mut self, mut trial: Trial<P::State>) -> Result<(), Halt> {
+        if self.coins.is_empty() || self.design.recipe == Recipe::Plain {
+            return self.fire(trial, None);
         }
-        mark.least_value = self.rules.bonuses.get(key).map_or(0.0, |&it| it).max(mark.least_value);
-        mark.owed_to = mark.owed_to.or(is_owed.then_some(key));
+        let least = (BLIND_FLIPS / self.coins.len() as f64).min(0.5);
+        let blind_share = if self.pass.scale.is_finite() { BLIND_STARTS } else { 1.0 };
+        let is_guided = self.random.uniform() >= blind_share;
+        let mut draw = |least: f64| {
+            Vec::from_iter(self.coins.iter().map(|it| self.random.uniform() < it.chance.max(least)))
+        };
+        let (mut flipped, blindly) = (draw(0.0), draw(least));
+        if !(is_guided && self.value.draw_coins(&mut flipped, self.random)) {
+            flipped = blindly;
+        }
+        let ratios = self.coins.iter().zip(&flipped).map(|(coin, &is_flipped)| {
+            match coin.chance.max(least) {
+                chance if is_flipped => chance / coin.chance,
+                chance => (1.0 - chance) / (1.0 - coin.chance),
+            }
+        });
+        let blind: f64 = ratios.product();
+        let guided =
+            (blind_share < 1.0).then(|| self.value.coin_ratio(&flipped)).flatten().unwrap_or(blind);
+        trial.mark.weight /= blind_share * blind + (1.0 - blind_share) * guided;
+
+        let others = Stream::new(self.random.bits(), Purpose::Estimate, 0);
+        let mut script = Script::new(self.coins, &flipped, Some(others));
+        self.process.fire(&mut trial.state, None, Some(&mut script), self.random)?;
+        self.tally.unlisted += u64::from(script.least < SELDOM);
+        let survivor = self.arrive(trial);
+        self.scratch.trials.extend(survivor);
+        Ok(())
     }
 }

@@ -1,64 +1,40 @@
-//! One run: a first trial with all its offspring, depth first.
+//! The weighted engine. A run is one or more *passes*, and a pass is a tree of weighted trials that is
+//! followed depth first.
 
 mod fire;
 mod origin;
-mod outlast;
-mod records;
 mod score;
 mod step;
-mod tilt;
 mod window;
 
 use std::sync::Arc;
 
+use seldom_model::Residual;
 use seldom_sim::Forcible;
+use seldom_source::Diagnostic;
 use seldom_splitting::{ENDLESS, Halt, Meter, Runner, Stream, Tally, never_ends};
 
-pub(crate) use self::origin::{Origin, Usual, reach};
-pub(crate) use self::records::Records;
-use crate::explain::{Explainer, History};
-use crate::guide::{Guide, Outlook};
+use self::window::Child;
+use crate::coins::Coin;
+use crate::design::{Design, Origin, Pass};
+use crate::explain::{Explainer, Explanation, History, Sightings};
 use crate::outcomes::Outcome;
 use crate::probe::copy_into_spare;
-use crate::rates::Rates;
-use crate::task::Quantity;
-use crate::{Design, Task};
+use crate::task::{Quantity, Question, Task};
+use crate::value::{Step, ValueFunction};
 
 /// The runs of a [`Design`] on a process.
 #[derive(Clone)]
-pub struct Forcing<P> {
+pub struct Engine<P: Forcible> {
     pub(crate) process: P,
-    pub(crate) guide: Guide,
-    /// The guide of the denominator, if that has trials of its own.
-    pub(crate) denominator: Option<Guide>,
-    pub(crate) rules: Arc<Rules>,
-    /// What pilot runs note beside their samples.
-    pub(crate) records: Option<Box<Records>>,
-}
-
-/// All that the runs of a design share.
-#[derive(Clone)]
-pub(crate) struct Rules {
-    pub task: Task,
+    /// What it does.
     pub design: Design,
-    pub rates: Rates,
-    pub explainer: Option<Explainer>,
-    /// The numerator, and the denominator if there is one.
-    pub quantities: Vec<Quantity>,
-    /// Whether steps are drawn in proportion to their value, which takes a solved Markov chain.
-    pub tilts: bool,
-    /// The probability with which an event sends out a scout.
-    pub scouting: f64,
-    /// By [`step_key`], the least value of a trial that has taken that step; empty if none has any.
-    pub bonuses: Vec<f64>,
-    /// By channel, its place among the design's watched ones; empty if there are none.
-    pub watched: Vec<Option<usize>>,
-}
-
-/// The number of a rare step: the firing of a channel, or an unlikely outcome of that or of the start.
-#[inline]
-pub(crate) fn step_key(channel: Option<usize>, is_outcome: bool) -> usize {
-    2 * channel.map_or(0, |channel| channel + 1) + usize::from(is_outcome)
+    /// By pass, its task and its value function.
+    pub(crate) guides: Vec<(Arc<Task>, Box<dyn ValueFunction<P>>)>,
+    pub(crate) coins: Arc<[Coin]>,
+    pub(crate) explainer: Option<Arc<Explainer>>,
+    /// The causes that the value is shared among, if that is asked for.
+    pub explanation: Option<Arc<Explanation>>,
 }
 
 /// A state with a weight.
@@ -68,20 +44,14 @@ struct Trial<S> {
 }
 
 /// All of a trial but its state. Its offspring inherit it.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 struct Mark {
     weight: f64,
+    /// The share of this trial that blind sampling pays for, whatever its value.
+    blind: f64,
     time: f64,
-    /// The next of the task's times.
-    point: usize,
-    /// The product of weight and value at the middle of its window.
-    scale: f64,
-    /// The events for which a scout is still spared the roulette.
-    patience: u32,
-    /// The least value that it is taken to have.
-    least_value: f64,
-    /// The rare step that it owes to scouting or to a bonus, if any.
-    owed_to: Option<usize>,
+    /// The number of the task's times that it has passed.
+    points: usize,
     history: History,
 }
 
@@ -90,72 +60,136 @@ pub struct Scratch<S> {
     trials: Vec<Trial<S>>,
     spare: Vec<S>,
     outcomes: Vec<Outcome<S>>,
-    survivors: Vec<(Trial<S>, f64)>,
-    outlook: Outlook,
-    /// By step of the outlook, its expected number of children.
-    children: Vec<f64>,
-    sums: Vec<f64>,
+    /// The options of the present step, and of the present event.
+    options: [Vec<Step>; 2],
+    children: [Vec<Child>; 2],
+    /// The running clocks with a hazard rate, each with its place among the options.
+    clocks: Vec<(usize, Residual)>,
+    /// The state in which a cycle begins, once it has been made.
+    regeneration: Option<S>,
+    /// What the present pass has scored before each of the task's times.
+    scores: Vec<f64>,
+    pub(crate) sums: Vec<f64>,
+    /// By pass, the sum of weight times value that its windows have met, and its departures.
+    pub(crate) offers: Vec<[f64; 2]>,
+    /// What has been scored under each label, if that is wanted.
+    pub(crate) sightings: Option<Sightings>,
 }
 
 impl<S> Default for Scratch<S> {
     fn default() -> Self {
-        let (trials, spare, outcomes, survivors, outlook, children, sums) = Default::default();
-        Self { trials, spare, outcomes, survivors, outlook, children, sums }
+        let (trials, spare, outcomes, options, children, clocks) = Default::default();
+        let (regeneration, scores, sums, offers, sightings) = Default::default();
+        Self {
+            trials,
+            spare,
+            outcomes,
+            options,
+            children,
+            clocks,
+            regeneration,
+            scores,
+            sums,
+            offers,
+            sightings,
+        }
     }
 }
 
-/// What the trials of one run share.
+/// What the trials of one pass share.
 struct Run<'a, 'm, P: Forcible> {
     process: &'a mut P,
-    guide: &'a mut Guide,
-    /// The other of two guides, and the one quantity that the present one's trials then score.
-    other_guide: Option<&'a mut Guide>,
-    scored: Option<Quantity>,
-    rules: &'a Rules,
-    records: Option<&'a mut Records>,
+    value: &'a mut dyn ValueFunction<P>,
+    design: &'a Design,
+    pass: &'a Pass,
+    task: &'a Task,
+    coins: &'a [Coin],
+    /// What tells the causes, with the causes that have a sum; only for the pass of the first sum.
+    causes: Option<(&'a Explainer, Option<&'a Explanation>)>,
     scratch: &'a mut Scratch<P::State>,
-    random: Stream,
+    random: &'a mut Stream,
     meter: &'a mut Meter<'m>,
     tally: &'a mut Tally,
     /// The count of events at which the run is taken for one that never ends.
     last_event: u64,
-    /// The copies that it has made.
+    /// The trials that splitting has added.
     copies: f64,
+    offer: [f64; 2],
 }
 
-impl<P: Forcible> Runner for Forcing<P> {
+impl<P: Forcible> Runner for Engine<P> {
     type Scratch = Scratch<P::State>;
 
     fn run(
         &mut self,
         scratch: &mut Self::Scratch,
-        random: Stream,
+        mut random: Stream,
         meter: &mut Meter,
         tally: &mut Tally,
     ) -> Result<(), Halt> {
-        let Self { process, guide, denominator, rules, records } = self;
-        let (scored, other_guide) =
-            (denominator.is_some().then_some(rules.quantities[0]), denominator.as_mut());
+        let Self { process, design, guides, coins, explainer, explanation } = self;
+        let whole = guides[0].0.clone();
+        let causes = explanation.as_ref().map_or(0, |it| it.sums());
         scratch.trials.clear();
-        tally.flows.resize(rules.design.watched.len(), Default::default());
-        let (records, last_event) = (records.as_deref_mut(), meter.events() + ENDLESS);
-        let mut run = Run {
-            process,
-            guide,
-            other_guide,
-            scored,
-            rules,
-            records,
-            scratch,
-            random,
-            meter,
-            tally,
-            last_event,
-            copies: 0.0,
-        };
-        run.clear_sums();
-        run.begin()?;
-        run.push_sums()
+        scratch.sums.clear();
+        scratch.sums.resize(design.first_cause(&whole) + causes, 0.0);
+        scratch.offers.resize(guides.len(), [0.0; 2]);
+        let (quantities, last_event) = (design.origin.quantities(&whole), meter.events() + ENDLESS);
+        // What is scored on the way to the usual state, and the weight that gets there.
+        let mut lead_in = None::<[f64; 2]>;
+        for (index, (pass, (task, value))) in design.passes.iter().zip(guides).enumerate() {
+            scratch.scores.clear();
+            scratch.scores.resize(task.times.len().max(1), 0.0);
+            let causes =
+                explainer.as_deref().filter(|_| index == 0).map(|it| (it, explanation.as_deref()));
+            let (random, value) = (&mut random, &mut **value);
+            let mut run = Run {
+                process,
+                value,
+                design,
+                pass,
+                task,
+                coins,
+                causes,
+                scratch,
+                random,
+                meter,
+                tally,
+                last_event,
+                copies: 0.0,
+                offer: [0.0; 2],
+            };
+            run.begin()?;
+            let (offer, Scratch { scores, sums, offers, .. }) = (run.offer, &mut *scratch);
+            offers[index] = [offers[index][0] + offer[0], offers[index][1] + offer[1]];
+            if task.question != Question::Instant {
+                (1..scores.len()).for_each(|point| scores[point] += scores[point - 1]);
+            }
+            for (point, &score) in scores.iter().enumerate().skip(pass.points[0]) {
+                *match pass.quantity {
+                    it if pass.is_lead_in => {
+                        &mut lead_in.get_or_insert_default()[usize::from(it == Quantity::Returns)]
+                    }
+                    _ if point + 1 < whole.times.len() => &mut sums[1 + point],
+                    it => &mut sums[usize::from(it != quantities[0])],
+                } += score;
+            }
+        }
+        let sums = &mut scratch.sums;
+        if let (Some([scored, arrived]), Origin::Visit(_)) = (lead_in, &design.origin) {
+            // The value is `scored` plus `arrived` times the ratio. The passes are independent, so these
+            // products are unbiased.
+            let above = usize::from(design.is_inverse(&whole));
+            sums[above] = scored * sums[1 - above] + arrived * sums[above];
+        }
+        if !sums.iter().all(|sum| sum.is_finite()) {
+            let hint = "check it for a division by 0, or an index outside an array";
+            return Err(Diagnostic::error("the reward of a state has no finite value")
+                .with_hint(hint)
+                .into());
+        }
+        tally.samples.push(sums);
+        Ok(())
     }
 }
 
@@ -163,51 +197,17 @@ impl<P: Forcible> Run<'_, '_, P> {
     /// Follows all trials to their ends.
     fn follow(&mut self) -> Result<(), Halt> {
         while let Some(trial) = self.scratch.trials.pop() {
-            if self.meter.events() > self.last_event && !self.rules.task.is_timed() {
+            if self.meter.events() > self.last_event && !self.task.is_timed() {
                 return Err(never_ends(&self.process.describe(&trial.state)).into());
             }
-            // A table gives the steps with the value. A formula needs another pass, which half of the
-            // trials do not live to see.
-            let is_looked_up = matches!(self.guide, Guide::Table(_));
-            if is_looked_up {
-                self.look(&trial)?;
-            } else {
-                self.scratch.outlook.value =
-                    self.guide.value(self.process, &trial.state, trial.mark.time);
-            }
-            if let Some(trial) = self.apply_window(trial) {
-                if !is_looked_up {
-                    self.look(&trial)?;
-                }
-                self.step(trial, f64::INFINITY)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Fills the outlook for `trial`. Where the variables hide a part of the state, no guide can know
-    /// the steps, and each is tried on a copy.
-    #[inline]
-    fn look(&mut self, Trial { state, mark }: &Trial<P::State>) -> Result<(), Halt> {
-        let Scratch { outlook, spare, .. } = self.scratch;
-        self.guide.look((self.process, &self.rules.rates), state, mark.time, outlook);
-        let Some(opaque) = self.process.opaque_channel() else { return Ok(()) };
-        for step in outlook.steps.iter_mut().filter(|step| step.channel != opaque) {
-            let mut after = copy_into_spare(spare, state);
-            self.process.fire(&mut after, Some(step.channel), None, &mut self.random)?;
-            step.after = self.guide.value(self.process, &after, mark.time).unwrap_or(step.after);
-            spare.push(after);
+            self.step(trial, None)?;
         }
         Ok(())
     }
 
     #[inline]
-    fn copy(&mut self, trial: &Trial<P::State>) -> Trial<P::State> {
-        self.copies += 1.0;
-        Trial {
-            state: copy_into_spare(&mut self.scratch.spare, &trial.state),
-            mark: trial.mark.clone(),
-        }
+    fn copy(&mut self, state: &P::State) -> P::State {
+        copy_into_spare(&mut self.scratch.spare, state)
     }
 
     #[inline]

@@ -1,227 +1,266 @@
-//! One step of a trial, with the children that take its rare steps.
+//! One step of a trial: a span of time in which one of the enabled channels fires, or none does.
 //!
-//! Where an event raises the value from h to h′, the trial sends out children that make it at
-//! b = (h′ − h) / h times its hazard rate, in the middle of its window. They have the weight
-//! w / (1 + b), and so has the trial if it makes the event by itself. Together that is the flow that
-//! the event has anyway, whatever b is.
+//! No clock is drawn ahead. Each option's probability follows from the hazards within the span, so a rare
+//! failure and a long repair are options like any other.
 
-use seldom_model::Distribution;
-use seldom_sim::Forcible;
+use seldom_maths::{exp, exp_m1, ln_1p};
+use seldom_model::{Distribution, Residual};
+use seldom_sim::{Forcible, Pace};
 use seldom_splitting::Halt;
 
-use super::window::MOST_COPIES;
-use super::{Mark, Run, Trial, step_key};
-use crate::guide::{Outlook, Prospect};
-use crate::hazard;
+use super::{Mark, Run, Trial};
+use crate::task::Question;
+use crate::value::Step;
 
-/// With more enabled channels than this, their children are drawn by the rates that stand for their
-/// clocks, and weighted by the true hazard. That spares most evaluations of it.
-const FEW_STEPS: usize = 32;
-/// So are those of a clock whose hazard rate is raised by less than this factor.
-const SLIGHT: f64 = 0.1;
-/// A stay sends out no more scouts once it has lasted so many times as long as the rates suggest.
-const LONG_STAY: f64 = 4.0;
+/// The most hazard of a span. It bounds the factor by which uneven hazards move a weight.
+const MOST_HAZARD: f64 = 3.0;
+/// A span is halved while the value changes by more than this factor within it, up to so many times.
+const MOST_CHANGE: f64 = 4.0;
+const HALVINGS: u32 = 4;
 /// The share of a time within which an event counts as happening at that very time.
 const TIE: f64 = 1e-12;
 
-/// By what factors the hazard rate of a channel is raised for children.
+/// A span with what happens at its end.
 #[derive(Clone, Copy)]
-struct Boost {
-    /// For the value that it gains.
-    gain: f64,
-    /// For the bonus that pilot runs have given it.
-    bonus: f64,
-    /// For scouts, which try every channel alike, whatever the guide says.
-    scouts: f64,
+pub(super) struct Span {
+    pub length: f64,
+    /// The sum of all hazards within it.
+    hazard: f64,
+    /// The sum of the rates of the channels without memory.
+    rate: f64,
+    /// The channel that fires at its end, if no other has.
+    fixed: Option<usize>,
+    /// The time of the task at which it ends, if it does at one.
+    pub stop: Option<f64>,
 }
-
-impl Boost {
-    #[inline]
-    fn total(self) -> f64 {
-        self.gain + self.bonus + self.scouts
-    }
-}
-
-/// How long a trial stays in its state, and the channel that then fires, if any does.
-pub(super) type Stay = (f64, Option<usize>);
 
 impl<P: Forcible> Run<'_, '_, P> {
-    /// Moves `trial` on to its next event, or as far as its outlook holds or the `limit` allows.
+    /// Moves `trial` on by one span. A *departure* is the step of a copy of the main trial, and has a
+    /// `limit`. It goes on only if it makes an event.
     #[inline]
-    pub(super) fn step(&mut self, mut trial: Trial<P::State>, limit: f64) -> Result<(), Halt> {
+    pub(super) fn step(
+        &mut self,
+        mut trial: Trial<P::State>,
+        limit: Option<f64>,
+    ) -> Result<Span, Halt> {
         self.meter.tick()?;
-        let outlook = std::mem::take(&mut self.scratch.outlook);
-        let (stop, span) = self.next_stop(&trial.mark, outlook.span.min(limit));
-        trial.mark.patience = trial.mark.patience.saturating_sub(1);
-        let tilted = (self.rules.tilts && limit.is_infinite())
-            .then(|| self.tilt(&mut trial, &outlook, span));
-        let outlasts = outlook.is_race && self.outlast(&mut trial, &outlook, span)?;
-        let (duration, channel) = match tilted.flatten() {
-            Some(stay) => stay,
-            None if outlasts => (span, None),
-            None => self.branch(&mut trial, &outlook, span, stop.is_some())?,
-        };
-        self.scratch.outlook = outlook;
-        if duration.is_infinite() {
+        let mut options = std::mem::take(&mut self.scratch.options[0]);
+        self.value.enter(self.process, &trial.state, trial.mark.time);
+        let span = self.span(&mut trial, &mut options, limit.unwrap_or(f64::INFINITY))?;
+        if span.length.is_infinite() && options.is_empty() {
             self.rest(trial);
-            return Ok(());
+            return Ok(span);
         }
-        self.process.wait(&mut trial.state, if outlasts { 0.0 } else { duration });
-        trial.mark.time = stop.filter(|_| duration >= span).unwrap_or(trial.mark.time + duration);
-        match channel {
-            Some(_) => self.fire(trial, channel),
-            None => {
-                self.pass(trial, stop.is_some());
-                Ok(())
+        let is_certain = span.hazard.is_infinite();
+        let (fires, survives) =
+            if is_certain { (1.0, 0.0) } else { (-exp_m1(-span.hazard), exp(-span.hazard)) };
+        let total = if is_certain { span.rate } else { span.hazard.max(f64::MIN_POSITIVE) };
+        options.iter_mut().for_each(|option| option.chance *= fires / total);
+        self.score_stay(&trial, |run| match is_certain {
+            true => span.length.min(span.rate.recip()).max(f64::from(run.process.is_discrete())),
+            false if span.hazard == 0.0 => span.length,
+            false if run.scratch.clocks.is_empty() => span.length * fires / total,
+            false => span.length * fires / total * run.draw_delay(&span, None, fires).1,
+        });
+        let mean_delay = if is_certain { 0.0 } else { span.length / (2.0 + span.hazard / 2.0) };
+        if self.pass.scale.is_finite() {
+            self.value.look_ahead(self.process, &trial.state, mean_delay, &mut options);
+        }
+        let survival = self.survival(&trial, &span, survives, limit.is_some());
+        options.push(survival);
+
+        let mut children = std::mem::take(&mut self.scratch.children[0]);
+        self.allot(&trial.mark, &options, true, &mut children);
+        let Trial { state, mark } = trial;
+        let mut parent = Some(state);
+        for (index, child) in children.iter().enumerate() {
+            let is_last = index + 1 == children.len();
+            let copy =
+                parent.take_if(|_| is_last).or_else(|| parent.as_ref().map(|it| self.copy(it)));
+            let Some(mut state) = copy else { break };
+            let is_survival = child.option + 1 == options.len();
+            let (delay, factor) = match is_survival {
+                true => (span.length, 1.0),
+                false => self.draw_delay(
+                    &span,
+                    Some((child.option, options[child.option].chance * total / fires)),
+                    fires,
+                ),
+            };
+            self.process.wait(&mut state, delay, self.random);
+            let time = span.stop.filter(|_| is_survival).unwrap_or(mark.time + delay);
+            let mark =
+                Mark { weight: child.weight * factor, blind: child.blind, time, ..mark.clone() };
+            match if is_survival { span.fixed } else { Some(options[child.option].channel) } {
+                None => self.pass_time(Trial { state, mark }, span.stop.is_some(), limit.is_some()),
+                channel => self.fire(Trial { state, mark }, channel)?,
             }
         }
+        self.scratch.spare.extend(parent);
+        (self.scratch.options[0], self.scratch.children[0]) = (options, children);
+        Ok(span)
     }
 
-    /// The next of the task's times if it lies within `span`, and how far a step may go.
+    /// Chooses the span of `trial`, and lists the channels that may fire in it as `options`, each with
+    /// its hazard. If some event is certain, the span's hazard is infinite and theirs are their rates.
     #[inline]
-    pub(super) fn next_stop(&self, mark: &Mark, span: f64) -> (Option<f64>, f64) {
-        let task = &self.rules.task;
-        let next = if mark.time < task.start {
-            Some(task.start)
-        } else {
-            task.times.get(mark.point).copied()
-        };
-        // A discrete step cannot be cut.
-        let span = if self.process.is_discrete() { f64::INFINITY } else { span };
-        let stop = next.filter(|&stop| stop * (1.0 - TIE) - mark.time <= span);
-        (stop, stop.map_or(span, |stop| (stop - mark.time).max(0.0)))
-    }
-
-    /// The stay of `trial` as the model has it, within `span`. Sends out its children, and leaves it
-    /// its share of the event.
-    #[inline]
-    fn branch(
+    fn span(
         &mut self,
         trial: &mut Trial<P::State>,
-        outlook: &Outlook,
-        span: f64,
-        ends_at_stop: bool,
-    ) -> Result<Stay, Halt> {
-        let next = self.process.next_event(&mut trial.state, span.is_finite(), &mut self.random)?;
-        let latest = if ends_at_stop { span + TIE * (trial.mark.time + span) } else { span };
-        let next = next.filter(|it| it.0 <= latest);
-        let (duration, fired) = next.map_or((span, None), |it| (it.0.min(span), Some(it.1)));
-        if duration.is_infinite() {
-            return Ok((duration, None));
-        }
-        self.stay(trial, duration);
-        self.note_stay(trial, outlook, duration);
-        if self.process.is_discrete() {
-            return Ok((duration, fired));
-        }
-
-        let total: f64 = outlook.steps.iter().map(|step| step.rate).sum();
-        let scouts =
-            self.scouting(&trial.mark) * total.max(span.recip()) / outlook.steps.len() as f64;
-        let (heaviness, value) = (self.heaviness(&trial.mark), outlook.value.unwrap_or(0.0));
-        let (bonuses, least) = (&self.rules.bonuses, trial.mark.least_value);
-        let boost = |step: &Prospect, can_be_forced: bool| match can_be_forced {
-            false => Boost { gain: 0.0, bonus: 0.0, scouts: 0.0 },
-            true => Boost {
-                gain: heaviness * (step.after - value.max(least)).max(0.0),
-                bonus: bonuses
-                    .get(step_key(Some(step.channel), false))
-                    .map_or(0.0, |it| heaviness * (it - least).max(0.0)),
-                scouts: if step.rate > 0.0 && span > 0.0 { scouts / step.rate } else { 0.0 },
-            },
-        };
-        let restraint = (LONG_STAY / (total * duration)).min(1.0);
-        let is_small = outlook.steps.len() <= FEW_STEPS;
-        let mut children = std::mem::take(&mut self.scratch.children);
-        children.clear();
-        children.extend(outlook.steps.iter().map(|step| {
-            let boost = boost(step, self.can_be_forced(&trial.state, step.channel));
-            // Scouts keep to their number, however far the hazard is from the rate that stands for it.
-            let (aimed, rough) = (boost.gain + boost.bonus, step.rate * duration);
-            let is_exact = is_small && aimed > SLIGHT;
-            aimed * if is_exact { self.hazard(&trial.state, step, duration) } else { rough }
-                + boost.scouts * rough * restraint
-        }));
-        let expected: f64 = children.iter().sum();
-        let (unit, mut ahead) = ((expected / MOST_COPIES).max(1.0), self.random.uniform());
-        for (step, &expected) in outlook.steps.iter().zip(&children).filter(|_| expected > 0.0) {
-            ahead -= expected / unit;
-            while ahead < 0.0 {
-                ahead += 1.0;
-                let boost = boost(step, true);
-                let flow = self.hazard(&trial.state, step, duration) * boost.total()
-                    / (1.0 + boost.total());
-                if flow > 0.0 {
-                    self.send_child(
-                        trial,
-                        (step.channel, boost),
-                        duration,
-                        flow / expected * unit,
-                    )?;
+        options: &mut Vec<Step>,
+        limit: f64,
+    ) -> Result<Span, Halt> {
+        let (process, clocks, now) =
+            (&mut *self.process, &mut self.scratch.clocks, trial.mark.time);
+        let (mut rate, mut length) = (0.0, f64::INFINITY);
+        options.clear();
+        clocks.clear();
+        for (channel, pace) in
+            process.enabled(&trial.state).filter(|it| Some(it.0) != process.opaque_channel())
+        {
+            let mut chance = 0.0;
+            match (
+                pace,
+                if let Pace::Rate(_) = pace { None } else { process.distribution(channel) },
+            ) {
+                (Pace::Rate(own), _) => (chance, rate) = (own, rate + own),
+                (Pace::Age(_), Some(Distribution::Dirac { .. })) | (_, None) => continue,
+                (Pace::Age(age), Some(law)) => {
+                    clocks.push((options.len(), Residual::new(law, age)));
+                    length = length.min(MOST_HAZARD * law.time_scale().max(age));
+                }
+                (Pace::Stationary, Some(law)) => {
+                    clocks.push((options.len(), Residual::stationary(law, now)));
+                    length = length.min(MOST_HAZARD * law.time_scale().max(now));
                 }
             }
+            options.push(Step { channel, chance, value: 0.0 });
         }
-        self.scratch.children = children;
-        if let Some(step) =
-            fired.and_then(|fired| outlook.steps.iter().find(|it| it.channel == fired))
-        {
-            trial.mark.weight /=
-                1.0 + boost(step, self.can_be_forced(&trial.state, step.channel)).total();
+        let fixed = process.next_fixed_event(&mut trial.state, self.random)?;
+        let stop = self.task.next_stop(now, trial.mark.points);
+        let left = stop.map_or(f64::INFINITY, |stop| (stop - now).max(0.0));
+        let due = fixed.map_or(f64::INFINITY, |it| it.0);
+        let longest = if due <= left + TIE * (now + left) { due } else { left }.min(limit);
+        let mut span =
+            Span { length: longest, hazard: f64::INFINITY, rate, fixed: None, stop: None };
+        if process.is_discrete() && rate > 0.0 && longest >= 1.0 {
+            return Ok(Span { length: 1.0, ..span });
+        } else if length.is_infinite() && longest.is_infinite() {
+            return Ok(span);
+        } else if process.is_discrete() {
+            (span.rate, span.hazard) = (0.0, 0.0);
+            options.clear();
+        } else {
+            // A value at one instant changes fast near it, which a look at the two ends would not show.
+            let is_instant = self.task.question == Question::Instant || now < self.task.start;
+            let nearest =
+                if is_instant && rate > 0.0 { (left / 2.0).max(self.value.finest()) } else { left };
+            span.length = longest.min(length).min(MOST_HAZARD / rate);
+            span.length = if nearest < left { span.length.min(nearest) } else { span.length };
+            self.shorten(&mut span, options);
         }
-        Ok((duration, fired))
+        span.fixed = fixed.filter(|it| it.0 <= span.length).map(|it| it.1);
+        span.stop = stop.filter(|_| left <= span.length);
+        Ok(span)
     }
 
-    /// Whether `channel` has a hazard rate.
+    /// Shortens `span` until its hazard is bounded and the value changes little in it.
     #[inline]
-    fn can_be_forced(&self, state: &P::State, channel: usize) -> bool {
-        match self.process.law(channel) {
-            Some(Distribution::Dirac { .. }) => self.process.age(state, channel) < Some(0.0),
-            _ => Some(channel) != self.process.opaque_channel(),
+    fn shorten(&mut self, span: &mut Span, options: &mut [Step]) {
+        let (before, mut halvings) = (self.value.value(0.0), 0);
+        loop {
+            span.hazard = span.rate * span.length;
+            for (option, clock) in &self.scratch.clocks {
+                options[*option].chance = clock.hazard(span.length);
+                span.hazard += options[*option].chance;
+            }
+            if span.hazard > 1.01 * MOST_HAZARD {
+                span.length *= if span.hazard.is_finite() {
+                    (0.7 * MOST_HAZARD / span.hazard).max(0.1)
+                } else {
+                    0.5
+                };
+                continue;
+            }
+            let length = span.length;
+            while halvings < HALVINGS && self.pass.scale.is_finite() && {
+                let after = self.value.value(span.length);
+                after > MOST_CHANGE * before || before > MOST_CHANGE * after
+            } {
+                (span.length, halvings) = (span.length / 2.0, halvings + 1);
+            }
+            if span.length == length {
+                break;
+            }
+            halvings = HALVINGS;
+        }
+        let mut clocks = self.scratch.clocks.iter().map(|it| it.0).peekable();
+        for (index, option) in options.iter_mut().enumerate() {
+            option.chance *= if clocks.next_if_eq(&index).is_some() { 1.0 } else { span.length };
         }
     }
 
-    /// The hazard that the channel of `step` meets in `state` during the next `duration`.
+    /// The time within `span` at which an `option` with this hazard fires, given that something `fires`.
+    /// It is drawn as if all hazards kept their proportions, and comes with the factor that makes up for
+    /// that.
     #[inline]
-    pub(super) fn hazard(&self, state: &P::State, step: &Prospect, duration: f64) -> f64 {
-        match self.process.law(step.channel).zip(self.process.age(state, step.channel)) {
-            Some((law, age)) => hazard::within(law, age, duration),
-            None => step.rate * duration,
+    fn draw_delay(&mut self, span: &Span, option: Option<(usize, f64)>, fires: f64) -> (f64, f64) {
+        if span.hazard.is_infinite() {
+            // Where nothing depends on the time, its mean will do.
+            let is_mean = self.process.is_markovian();
+            let met = if is_mean { 1.0 } else { -ln_1p(-self.random.uniform()) };
+            return (if self.process.is_discrete() { 1.0 } else { met / span.rate }, 1.0);
         }
+        let met = -ln_1p(-fires * self.random.uniform());
+        let (share, clocks) = ((met / span.hazard).min(1.0), &self.scratch.clocks);
+        let own = option.and_then(|(option, hazard)| {
+            Some((clocks.binary_search_by_key(&option, |it| it.0).ok()?, hazard))
+        });
+        let delay = own.map_or(share * span.length, |(own, hazard)| {
+            clocks[own].1.expiry(span.length, hazard, share)
+        });
+        let hazards = clocks.iter().enumerate().map(|(index, clock)| match own {
+            Some((own, hazard)) if own == index => share * hazard,
+            _ => clock.1.hazard(delay),
+        });
+        (
+            delay,
+            if clocks.is_empty() {
+                1.0
+            } else {
+                exp(met - span.rate * delay - hazards.sum::<f64>())
+            },
+        )
     }
 
-    /// A time within that `duration`, drawn in proportion to the hazard rate of `channel`.
-    pub(super) fn expiry(&mut self, state: &P::State, channel: usize, duration: f64) -> f64 {
-        let share = self.random.uniform();
-        match self.process.law(channel).zip(self.process.age(state, channel)) {
-            Some((law, age)) => hazard::expiry(law, age, duration, share),
-            None => share * duration,
-        }
-    }
-
-    /// Lets a copy of `parent` with this `share` of its weight fire `channel` within the `duration`.
-    fn send_child(
+    /// The option that no channel with a hazard rate fires, which has this `chance`. It scores an instant
+    /// at the end of the `span` for certain.
+    #[inline]
+    fn survival(
         &mut self,
-        parent: &Trial<P::State>,
-        (channel, boost): (usize, Boost),
-        duration: f64,
-        share: f64,
-    ) -> Result<(), Halt> {
-        self.meter.tick()?;
-        let (mut child, delay) = (self.copy(parent), self.expiry(&parent.state, channel, duration));
-        self.process.wait(&mut child.state, delay);
-        self.process.resample(&mut child.state, &mut self.random);
-        (child.mark.weight, child.mark.time) = (child.mark.weight * share, child.mark.time + delay);
-        let kind = self.random.uniform() * boost.total() - boost.gain;
-        if kind >= 0.0 {
-            // Without them the step would be too seldom, unless it is frequent or gains anyway.
-            let is_owed = boost.bonus + boost.scouts > 10.0 * (1.0 + boost.gain);
-            self.mark_scout(
-                &mut child.mark,
-                step_key(Some(channel), false),
-                kind >= boost.bonus,
-                is_owed,
-            );
+        trial: &Trial<P::State>,
+        span: &Span,
+        chance: f64,
+        departs: bool,
+    ) -> Step {
+        let (task, mut option) = (self.task, Step { channel: usize::MAX, chance, value: 0.0 });
+        if span.fixed.is_none() && span.stop.is_some() {
+            let is_opening = trial.mark.time < task.start;
+            if !is_opening && task.question == Question::Instant {
+                self.score_instant(trial, chance);
+            }
+            if is_opening && task.ends_at_goal() && self.process.observe(&trial.state).goal {
+                return Step { value: self.value.value(span.length), ..option };
+            } else if !is_opening && trial.mark.points + 1 == task.times.len() {
+                option.chance = 0.0;
+            }
         }
-        self.fire(child, Some(channel))
+        if departs && span.fixed.is_none() {
+            option.chance = 0.0;
+        }
+        Step {
+            value: if option.chance > 0.0 { self.value.value(span.length) } else { 0.0 },
+            ..option
+        }
     }
 }

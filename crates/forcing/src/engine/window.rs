@@ -1,83 +1,102 @@
-//! The weight window: a trial that is too heavy for its value splits, and one that is too light plays
-//! Russian roulette.
+//! The weight window: which options of a trial get a child.
+//!
+//! An option of probability p and value v is expected to get n = w p v / scale children, each of the
+//! weight w p / n. With one child in all that is importance sampling, with more it is splitting, and with
+//! fewer Russian roulette. It is unbiased for any n above 0.
+//!
+//! The value function may be too low. So a share b of each trial is *blind*: it adds b q to n, where q
+//! gives every option a fair chance. The two kinds of sampling form one mixture, in which no weight
+//! exceeds what either would give alone (Hesterberg 1995).
 
 use seldom_maths::square;
 use seldom_sim::Forcible;
 
-use super::{Mark, Run, Trial};
+use super::{Mark, Run};
+use crate::design::Recipe;
+use crate::value::Step;
 
-/// The bounds of the window, as factors of its middle. A narrower one adds noise at every event,
-/// and a wider one lets the weights drift apart.
-const WINDOW: (f64, f64) = (0.4, 2.0);
-/// The same for tilted steps. They keep the weights together, and only what a trial has scored makes
-/// it lighter.
-const TILTED_WINDOW: (f64, f64) = (0.1, 3.0);
-/// The most copies that one event makes. A trial that needs more has met something that the guide
-/// does not know, and gets a higher window, so that its run still ends.
-pub(super) const MOST_COPIES: f64 = 256.0;
-/// The copies of a run, over those planned for its first step, from which on all windows rise.
-const CROWD: f64 = 5000.0;
-/// The least probability of surviving the roulette. It keeps even a value of 0 from biasing.
-const LEAST_SURVIVAL: f64 = 1e-12;
+/// A trial that is expected to have fewer children than this plays Russian roulette, and one with more
+/// than [`UPPER_BOUND`] splits. Between them it has exactly one, which adds no noise.
+const LOWER_BOUND: f64 = 0.25;
+const UPPER_BOUND: f64 = 2.0;
+/// The most children of one step.
+const MOST_CHILDREN: f64 = 256.0;
+/// The copies of one departure from which on the window rises, so that a pass ends even where the value
+/// function is far too low.
+const CROWD: f64 = 20_000.0;
+/// The parts of the blind share that go to all options alike, and by their probabilities. The rest goes by
+/// the square roots of what the value function gives them.
+const EVEN: f64 = 0.3;
+const NATURAL: f64 = 0.2;
+/// The part of the blind share that is left after a step, so that blind trials end.
+const BLIND_DECAY: f64 = 0.9;
+/// The least blind share. It lets a trial leave the value function's way however late.
+const LEAST_BLIND: f64 = 0.01;
+
+/// A child, by the place of its option.
+#[derive(Clone, Copy)]
+pub(super) struct Child {
+    pub option: usize,
+    pub weight: f64,
+    pub blind: f64,
+}
 
 impl<P: Forcible> Run<'_, '_, P> {
-    /// The weight of a trial with this `mark` over the middle of its window, for a value of 1.
+    /// Draws the `children` of a trial with this `mark` among its `options`, by systematic sampling. If the
+    /// last `is_survival`, it gets a third of the even part, since a long duration takes many such steps.
     #[inline]
-    pub(super) fn heaviness(&self, mark: &Mark) -> f64 {
-        let crowding = (self.copies / (CROWD * self.rules.design.children)).max(1.0);
-        mark.weight / (mark.scale * square(square(crowding)))
-    }
-
-    /// Gives `trial` back with a weight inside its window, unless it loses the roulette. The
-    /// outlook must have its value.
-    #[inline]
-    pub(super) fn apply_window(&mut self, mut trial: Trial<P::State>) -> Option<Trial<P::State>> {
-        let Some(value) = self.scratch.outlook.value else {
-            self.records.iter_mut().for_each(|records| records.unguided += 1);
-            return Some(trial);
+    pub(super) fn allot(
+        &mut self,
+        mark: &Mark,
+        options: &[Step],
+        is_survival: bool,
+        children: &mut Vec<Child>,
+    ) {
+        children.clear();
+        let (mut guided, mut roots, mut total, mut possible) = (0.0, 0.0, 0.0, 0.0);
+        for Step { chance, value, .. } in options {
+            guided += chance * value;
+            roots += (chance * value).sqrt();
+            total += chance;
+            possible += f64::from(*chance > 0.0);
+        }
+        self.offer[0] += mark.weight * guided;
+        let crowding = square(square((self.copies / CROWD).max(1.0)));
+        let unit = mark.weight / (self.pass.scale * crowding);
+        let is_blind = self.design.recipe != Recipe::Plain && self.pass.blind > 0.0 && total > 0.0;
+        let blind = if is_blind { mark.blind.max(LEAST_BLIND) / crowding } else { 0.0 };
+        let wanted = unit * guided + blind;
+        let count = match wanted {
+            ..LOWER_BOUND => 2.0 * wanted,
+            LOWER_BOUND..UPPER_BOUND => 1.0,
+            _ => wanted.min(MOST_CHILDREN).round(),
         };
-        let (lower, upper) = if self.rules.tilts { TILTED_WINDOW } else { WINDOW };
-        let ratio = self.heaviness(&trial.mark) * value.max(trial.mark.least_value);
-        if ratio > upper {
-            let split = ratio.min(MOST_COPIES).round();
-            trial.mark.scale *= (ratio / MOST_COPIES).max(1.0);
-            trial.mark.weight /= split;
-            for _ in 1..split as u32 {
-                let mut copy = self.copy(&trial);
-                self.process.resample(&mut copy.state, &mut self.random);
-                self.scratch.trials.push(copy);
-            }
-        } else if ratio < lower && trial.mark.patience == 0 {
-            let survival = ratio.max(LEAST_SURVIVAL);
-            if self.random.uniform() >= survival {
-                self.end(trial);
-                return None;
-            }
-            trial.mark.weight /= survival;
+        let mut ahead = self.random.uniform();
+        if count.is_nan() || ahead >= count {
+            return;
         }
-        Some(trial)
-    }
+        self.copies += (count - 1.0).max(0.0);
 
-    /// Lets as many of the outcomes of one event go on as their weights and values together pay for,
-    /// and one at least. Each is drawn in proportion to its part in that, by systematic sampling.
-    pub(super) fn thin_survivors(&mut self) {
-        let mut survivors = std::mem::take(&mut self.scratch.survivors);
-        let worth = |(trial, value): &(Trial<P::State>, f64)| trial.mark.weight * value;
-        let total: f64 = survivors.iter().map(worth).sum();
-        let paid: f64 = survivors.iter().map(|it| self.heaviness(&it.0.mark) * it.1).sum();
-        let (unit, mut ahead) = (total / paid.round().max(1.0), self.random.uniform());
-        for survivor in survivors.drain(..) {
-            let (expected, mut trial) = (worth(&survivor) / unit, survivor.0);
-            if expected > 0.0 && expected < 1.0 {
-                ahead -= expected;
-                if ahead >= 0.0 {
-                    self.end(trial);
-                    continue;
-                }
-                (ahead, trial.mark.weight) = (ahead + 1.0, trial.mark.weight / expected);
+        // An audit has no scale, and takes nothing from the value function.
+        let tempered = if roots > 0.0 && unit > 0.0 { 1.0 - EVEN - NATURAL } else { 0.0 };
+        let even = blind * (1.0 - tempered - NATURAL);
+        let survival =
+            if is_survival && options[options.len() - 1].chance > 0.0 { even / 3.0 } else { 0.0 };
+        let (even, natural) = ((even - survival) / possible, blind * NATURAL / total);
+        let (tempered, factor) = (blind * tempered / roots.max(f64::MIN_POSITIVE), count / wanted);
+        for (option, &Step { chance, value, .. }) in
+            options.iter().enumerate().filter(|it| it.1.chance > 0.0)
+        {
+            let own = if option + 1 == options.len() { even + survival } else { even };
+            let share = own + natural * chance + tempered * (chance * value).sqrt();
+            let expected = factor * (unit * chance * value + share);
+            ahead -= expected;
+            while ahead < 0.0 {
+                ahead += 1.0;
+                let (weight, blind) =
+                    (mark.weight * (chance / expected), BLIND_DECAY * share / expected);
+                children.push(Child { option, weight, blind });
             }
-            self.scratch.trials.push(trial);
         }
-        self.scratch.survivors = survivors;
     }
 }

@@ -1,7 +1,10 @@
-//! The goal as a tree of voting gates.
+//! The goal as voting gates.
+
+use std::collections::HashMap;
 
 use seldom_model::local::Explorer;
-use seldom_model::{Expr, Model, Query};
+use seldom_model::{BinaryOp, Expr, Model, Query, Target, Trigger, Type, UnaryOp, VariableId};
+use seldom_structure::{Gate, Structure};
 
 use super::{QUICK, Shape};
 use crate::goal::{Formula, Gates, Inequality};
@@ -12,51 +15,129 @@ use crate::goal_states;
 const MOST_VOTES: usize = 32;
 
 /// A goal in which conjunctions, disjunctions and counts are all gates of one kind.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Vote {
-    /// A literal, as the distance of [`Shape::Atom`].
-    Leaf(Expr),
-    /// At least so many of the inputs hold.
-    AtLeast(usize, Vec<Vote>),
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Votes {
+    /// Its gates.
+    pub structure: Structure,
+    /// By basic event, the literal as the distance of [`Shape::Atom`].
+    pub leaves: Vec<Expr>,
 }
 
-/// The goal of `query` as a tree of gates, which is no larger than the goal's text.
-pub fn goal_votes(model: &Model, query: &Query) -> Vote {
-    let mut explorer = Explorer::new(model, QUICK);
-    let formula = Formula::new(&goal_states(model, query), &explorer);
-    let formula = Gates::new(&mut explorer).open(&formula);
-    Vote::of(&formula, &mut explorer)
+/// The goal of `query` as gates. A variable that committed steps keep equal to a formula is opened, as
+/// are the gates that a large fault tree keeps in variables.
+pub fn goal_votes(model: &Model, query: &Query) -> Votes {
+    let explorer = Explorer::new(model, QUICK);
+    let (votes, known, leaves) = Default::default();
+    let mut opener = Opener { explorer, votes, known, leaves };
+    let top = opener.condition(&goal_states(model, query));
+    opener.votes.structure.add(Gate::AtLeast(1, vec![top]));
+    opener.votes
+}
+
+struct Opener<'m> {
+    explorer: Explorer<'m>,
+    votes: Votes,
+    /// By their first variable, the literals so far with their gates; none for one that is being opened.
+    known: HashMap<Option<VariableId>, Vec<(Expr, Option<usize>)>>,
+    /// By the same variable, the basic events.
+    leaves: HashMap<Option<VariableId>, Vec<usize>>,
+}
+
+impl<'m> Opener<'m> {
+    fn condition(&mut self, condition: &Expr) -> usize {
+        let formula = Formula::new(&self.with_counts(condition, 0), &self.explorer);
+        let formula = Gates::new(&mut self.explorer).open(&formula);
+        self.formula(&formula)
+    }
+
+    fn formula(&mut self, formula: &Formula) -> usize {
+        let (needed, parts) = match formula {
+            Formula::All(parts) => (parts.len(), parts),
+            Formula::Any(parts) => (1, parts),
+            Formula::Literal(literal) => return self.literal(literal),
+        };
+        let inputs = parts.iter().map(|part| self.formula(part)).collect();
+        self.votes.structure.add(Gate::AtLeast(needed, inputs))
+    }
+
+    fn literal(&mut self, literal: &Expr) -> usize {
+        let key = literal.variables().first().copied();
+        let alike = self.known.entry(key).or_default();
+        let place = match alike.iter().find(|it| it.0 == *literal) {
+            Some(&(_, Some(gate))) => return gate,
+            Some(_) => return self.leaf(literal),
+            None => alike.len(),
+        };
+        alike.push((literal.clone(), None));
+        let count = Inequality::new(literal, &self.explorer).count(&self.explorer);
+        let is_small = |(needed, inputs): &(usize, Vec<Expr>)| {
+            inputs.len() > 1 && inputs.len().saturating_sub(*needed).min(*needed) <= MOST_VOTES
+        };
+        let defined = match literal {
+            Expr::Unary(UnaryOp::Not, flag) => self.definition(flag).map(|it| !it.clone()),
+            flag => self.definition(flag).cloned(),
+        };
+        let gate = if let Some(defined) = defined {
+            self.condition(&defined)
+        } else if let Some((needed, inputs)) = count.filter(is_small) {
+            let input = |term: &Expr| Formula::new(counted(term), &self.explorer);
+            let inputs = Vec::from_iter(inputs.iter().map(input));
+            let inputs = inputs.iter().map(|input| self.formula(input)).collect();
+            self.votes.structure.add(Gate::AtLeast(needed, inputs))
+        } else {
+            self.leaf(literal)
+        };
+        self.known.entry(key).or_default()[place].1 = Some(gate);
+        gate
+    }
+
+    fn leaf(&mut self, literal: &Expr) -> usize {
+        let distance =
+            Shape::of(&Formula::Literal(literal.clone()), false, &mut self.explorer).total();
+        let Votes { structure, leaves } = &mut self.votes;
+        let alike = self.leaves.entry(literal.variables().first().copied()).or_default();
+        structure.add(match distance.constant() {
+            Some(distance) => Gate::AtLeast(usize::from(distance > 0.0), Vec::new()),
+            None => {
+                // Literals that are written differently may be the same.
+                let same = alike.iter().copied().find(|&known| leaves[known] == distance);
+                alike.extend(same.is_none().then_some(leaves.len()));
+                leaves.extend(same.is_none().then_some(distance));
+                Gate::Event(same.unwrap_or(leaves.len() - 1))
+            }
+        })
+    }
+
+    /// What `variable` equals in every stable state, if its one writer is `[!!] v != e -> (v' = e)`.
+    fn definition(&self, variable: &Expr) -> Option<&'m Expr> {
+        let &Expr::Variable(id) = variable else { return None };
+        let &[writer] = self.explorer.writers(id) else { return None };
+        let command = &self.explorer.model().commands[writer];
+        let Expr::Binary(BinaryOp::NotEqual, own, value) = &command.guard else { return None };
+        let mut assignments = command.assignments();
+        let follows = command.trigger == Trigger::Committed
+            && **own == *variable
+            && assignments.all(|it| it.target == Target::Variable(id) && it.value == **value);
+        (follows && !value.variables().contains(&id)).then_some(value)
+    }
+
+    /// `expr` with the definitions of its whole numbers, which are `depth` deep so far.
+    fn with_counts(&self, expr: &Expr, depth: usize) -> Expr {
+        expr.substitute(&mut |id| {
+            let is_count =
+                self.explorer.model().variables[id].kind == Type::Int && depth < MOST_VOTES;
+            let defined = is_count.then(|| self.definition(&Expr::Variable(id))).flatten();
+            defined.map_or(Expr::Variable(id), |it| self.with_counts(it, depth + 1))
+        })
+    }
 }
 
 /// What a `term` of a count counts: `c` for `c ? 1 : 0`.
-fn condition(term: &Expr) -> &Expr {
+fn counted(term: &Expr) -> &Expr {
     match term {
         Expr::If(parts) if parts[1].constant() == Some(1.0) && parts[2].constant() == Some(0.0) => {
             &parts[0]
         }
         _ => term,
-    }
-}
-
-impl Vote {
-    fn of(formula: &Formula, explorer: &mut Explorer) -> Self {
-        let gate = |needed: usize, inputs: &[Formula], explorer: &mut Explorer| {
-            Self::AtLeast(needed, inputs.iter().map(|it| Self::of(it, explorer)).collect())
-        };
-        match formula {
-            Formula::All(parts) => gate(parts.len(), parts, explorer),
-            Formula::Any(parts) => gate(1, parts, explorer),
-            Formula::Literal(literal) => match Inequality::new(literal, explorer).count(explorer) {
-                Some((needed, inputs))
-                    if inputs.len() > 1
-                        && needed.min(inputs.len().saturating_sub(needed)) <= MOST_VOTES =>
-                {
-                    let inputs: Vec<_> =
-                        inputs.iter().map(|it| Formula::new(condition(it), explorer)).collect();
-                    gate(needed, &inputs, explorer)
-                }
-                _ => Self::Leaf(Shape::of(formula, false, explorer).total()),
-            },
-        }
     }
 }

@@ -4,7 +4,7 @@ use seldom_estimators::{Interval, IntervalMethod, Measure, Range};
 use serde::Serialize;
 
 use crate::samples::Samples;
-use crate::setup::{EngineSetup, Setup};
+use crate::setup::Setup;
 
 /// The value that a time-bounded property has with an earlier bound.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
@@ -70,13 +70,12 @@ impl CurvePoint {
 impl Cause {
     /// The causes and the components that `samples` have met, the largest share first.
     pub(super) fn all_of(samples: &Samples, setup: &Setup, confidence: f64) -> [Vec<Self>; 2] {
-        let (Samples::Runs { tally, .. }, EngineSetup::Forcing(design)) = (samples, &setup.engine)
+        let (Samples::Runs { tally, .. }, Some((first, explanation))) =
+            (samples, &setup.explanation)
         else {
             return Default::default();
         };
-        let (Some(explanation), mut sums) = (&design.explanation, design.first_cause..) else {
-            return Default::default();
-        };
+        let mut sums = *first..;
         [&explanation.causes, &explanation.components].map(|causes| {
             let share = |(cause, sum): (&seldom_forcing::Cause, usize)| {
                 let summary = Measure::ratio(sum, 0, Range::Probability).summary(&tally.samples);

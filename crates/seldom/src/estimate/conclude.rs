@@ -18,6 +18,14 @@ const ENDLESS: &str = "some runs have come to a state that they never leave, and
 const LATE: &str = "the way to the goal takes long beside the warm-up, which can make the estimate \
     low; compare with a longer --warm-up and --run-length";
 
+const DRIFTS: &str = "the first and the second halves of the runs differ, so the warm-up is too short; the \
+                      interval is widened by their difference, and a longer --warm-up should remove it";
+const UNLISTED: &str =
+    "an event has too many outcomes to try each, and an unlikely one may never be taken";
+
+/// The standard errors by which the halves of the runs may differ by chance.
+const CHANCE_DRIFT: f64 = 4.5;
+
 /// The result of what was `sampled`. It has converged only if there is no warning at all.
 pub(crate) fn conclude(request: &Request, setup: &Setup, sampled: Sampled, stop: Stop) -> Estimate {
     let (settings, Sampled { samples, mut history, .. }) = (&request.settings, sampled);
@@ -42,11 +50,12 @@ pub(crate) fn conclude(request: &Request, setup: &Setup, sampled: Sampled, stop:
             [&mut warnings, &mut notes],
         );
         let most = if setup.measure.range == Range::Probability { 1.0 } else { f64::INFINITY };
-        if verdict.unseen > 0.0 && interval.estimate > 0.0 {
-            // The goal may be in the denominator, as it is for a mean time.
-            interval.lower = interval.lower.min(interval.estimate / (1.0 + verdict.unseen));
-            interval.upper = (interval.upper + verdict.unseen * interval.estimate).min(most);
+        if let Some(drift) = drift(setup, tally) {
+            warnings.push(DRIFTS.into());
+            (interval.lower, interval.upper) =
+                (interval.lower / (1.0 + drift), (interval.upper * (1.0 + drift)).min(most));
         }
+        warnings.extend((tally.unlisted > 0).then(|| UNLISTED.into()));
         if tally.endless > 0 {
             warnings.push(ENDLESS.into());
             interval.upper = most;
@@ -99,10 +108,22 @@ pub(crate) fn unfinished(request: &Request, pilot_events: u64) -> Estimate {
         pilot_events,
         seconds: limits.started.elapsed().as_secs_f64(),
         seed: settings.seed,
-        warnings: vec!["the work was stopped during the set-up, before any run".into()],
+        warnings: vec![format!(
+            "the work was stopped during the set-up, before any run, while {}",
+            limits.stage()
+        )],
         stop: limits.reached().unwrap_or(Stop::MaxEvents),
         ..Estimate::default()
     }
+}
+
+/// By what share of the value the two halves of weighted runs differ, if that is more than chance.
+fn drift(setup: &Setup, tally: &Tally) -> Option<f64> {
+    let EngineSetup::Weighted(design) = &setup.engine else { return None };
+    let difference = Summary::from(&tally.samples.entry(design.drift()?));
+    let is_real =
+        difference.hits >= 30 && difference.relative_variance() * CHANCE_DRIFT * CHANCE_DRIFT < 1.0;
+    is_real.then(|| (2.0 * difference.mean / tally.samples.first().mean()).abs())
 }
 
 fn is_late(tally: &Tally) -> bool {

@@ -1,7 +1,7 @@
 //! What samples say, and whether to believe it.
 
 use seldom_estimators::{Evaluation, Interval, IntervalMethod, Summary};
-use seldom_maths::{hypot, square};
+use seldom_maths::square;
 
 use crate::samples::Samples;
 use crate::setup::{EngineSetup, Setup};
@@ -9,14 +9,14 @@ use crate::{Engine, IntervalKind, Settings, Snapshot};
 
 /// The fewest samples that must have met the goal: the usual least size for a normal approximation.
 const LEAST_HITS: u64 = 30;
-/// The same for forced steps. Their runs are cheap and nearly alike, and it takes more to meet the few
-/// that differ.
-const LEAST_FORCED_HITS: u64 = 100;
-/// The share of the precision that transitions with too few tries may carry.
-const NEGLIGIBLE: f64 = 0.1;
-/// A doubt that is left after sixteen times the runs that the precision needs, and after this many
-/// hits, is there to stay.
-const PATIENCE: (f64, u64) = (1.0 / 16.0, 20_000);
+/// The same for weighted runs. They are cheap and nearly alike, and it takes more to meet the few that differ.
+const LEAST_WEIGHTED_HITS: u64 = 100;
+/// A doubt about a curve is there to stay once the runs are this many times those that the precision needs, and
+/// have had so many hits.
+const HOPELESS_RUNS: f64 = 16.0;
+const HOPELESS_HITS: u64 = 20_000;
+/// The standard errors by which the variance of weighted runs is taken higher than it was measured.
+const VARIANCE_MARGIN: f64 = 2.5;
 /// The largest relative variance of the sample variance. Above it a few samples carry the interval,
 /// and larger ones are likely to be missing. The bound is that of the MCNP transport code.
 const MOST_VARIANCE_OF_VARIANCE: f64 = 0.1;
@@ -40,8 +40,6 @@ pub(crate) struct Verdict {
     pub doubts: Vec<String>,
     /// Whether so many more runs have failed to remove them that it is time to stop.
     pub is_hopeless: bool,
-    /// The most that transitions with too few tries could add, over the estimate.
-    pub unseen: f64,
     /// The intervals at the earlier times of a curve.
     pub earlier: Vec<Interval>,
 }
@@ -66,7 +64,6 @@ impl Verdict {
                 is_precise: wideness <= 1.0,
                 doubts: Vec::new(),
                 is_hopeless: false,
-                unseen: 0.0,
                 earlier: Vec::new(),
             }
         };
@@ -86,9 +83,9 @@ impl Verdict {
             }
             (Samples::Replications(_), _) => of_interval(Interval::unknown(0.0)),
             (Samples::Runs { tally, earlier }, _) => {
-                let of_summary = |summary: Summary| {
+                let of_summary = |summary: Summary, pilot| {
                     let is_forced = setup.options.engine == Engine::Forcing;
-                    let summary = if is_forced { with_unseen(summary) } else { summary };
+                    let summary = if is_forced { with_unseen(summary, pilot) } else { summary };
                     // Only now, since runs of another method say nothing of what these have not seen.
                     let summary = summary.pooled(earlier.samples.first().into());
                     let (kind, method) = interval_method(&summary, setup, settings.interval);
@@ -98,40 +95,27 @@ impl Verdict {
                         settings.confidence,
                     ));
                     let (doubt, growth) =
-                        doubt(&summary, if is_forced { LEAST_FORCED_HITS } else { LEAST_HITS });
+                        doubt(&summary, if is_forced { LEAST_WEIGHTED_HITS } else { LEAST_HITS });
                     let (shortfall, doubts) = (plain.shortfall.max(growth), Vec::from_iter(doubt));
                     Self { kind, summary: Some(summary), shortfall, doubts, ..plain }
                 };
                 let own = setup.measure.summary(&tally.samples);
-                let mut verdict = of_summary(own);
+                let mut verdict = of_summary(own, setup.pilot_variance);
                 verdict.hits = tally.hits.min(own.hits) + earlier.hits;
-                if let EngineSetup::Forcing(design) = &setup.engine {
-                    let points = (1..setup.curve.len())
-                        .map(|sum| of_summary((&tally.samples.entry(sum)).into()));
-                    let negligible = NEGLIGIBLE
-                        * settings.rel_error
-                        * tally.samples.first().mean().abs()
-                        * tally.runs as f64;
-                    let untried =
-                        design.untried(&tally.flows).filter(|it| it.1 > negligible && own.hits > 0);
-                    verdict
-                        .add_parts(setup.curve.iter().copied().zip(points), untried.map(|it| it.0));
-                    verdict.unseen = untried.map_or(0.0, |it| {
-                        it.1 / (tally.samples.first().mean().abs() * tally.runs as f64)
-                    });
-                }
+                let points = (1..setup.curve.len())
+                    .map(|sum| of_summary((&tally.samples.entry(sum)).into(), None));
+                verdict.add_points(setup.curve.iter().copied().zip(points));
                 verdict
             }
         }
     }
 
-    /// Takes in the verdicts at the earlier times of a curve, and a transition that is `untried`.
-    fn add_parts(&mut self, points: impl Iterator<Item = (f64, Self)>, untried: Option<&str>) {
-        let mut is_spent =
-            self.doubts.is_empty() && self.shortfall <= PATIENCE.0 && self.hits >= PATIENCE.1;
-        let mut doubts = Vec::from_iter(untried.map(|name| {
-            format!("{name} was hardly ever taken, though enough probability flows through it to move the estimate")
-        }));
+    /// Takes in the verdicts at the earlier times of a curve.
+    fn add_points(&mut self, points: impl Iterator<Item = (f64, Self)>) {
+        let mut is_spent = self.doubts.is_empty()
+            && self.shortfall * HOPELESS_RUNS <= 1.0
+            && self.hits >= HOPELESS_HITS;
+        let mut doubts = Vec::new();
         let mut has_doubted_point = false;
         for (time, point) in points {
             self.earlier.push(point.interval());
@@ -160,15 +144,26 @@ impl Verdict {
     }
 }
 
-/// `summary` with the variance of four more samples that lie as far from the mean as 0 does. Samples
-/// that are nearly equal say nothing of a kind that is too seldom to have been among them.
-fn with_unseen(summary: Summary) -> Summary {
-    let unseen = summary.mean * 2.0 / (summary.count.max(1) as f64).sqrt();
-    let deviation = hypot(summary.deviation, unseen);
-    let seen = if deviation > 0.0 { square(summary.deviation / deviation) } else { 1.0 };
+/// `summary` with a variance that allows for samples which have not come yet. Weighted samples are skewed, so
+/// the runs that lack the large ones have both a low mean and a low variance, and would stop early.
+///
+/// The variance is pooled with that of the `pilot` runs if theirs is higher, and raised by a margin of its own
+/// standard error. It also gets four more samples that lie as far from the mean as 0 does, since samples that
+/// are nearly equal say nothing of a kind that is too seldom to have been among them.
+fn with_unseen(summary: Summary, pilot: Option<(u64, f64)>) -> Summary {
+    let (count, own) = (summary.count.max(1) as f64, square(summary.deviation / summary.mean));
+    if !own.is_finite() {
+        return summary;
+    }
+    let pooled = pilot
+        .map_or(own, |(runs, theirs)| (count * own + runs as f64 * theirs) / (count + runs as f64));
+    let variance = (own * (1.0 + VARIANCE_MARGIN * summary.variance_of_variance.sqrt()))
+        .max(pooled)
+        + 4.0 / count;
     Summary {
-        deviation,
-        variance_of_variance: square(seen) * summary.variance_of_variance,
+        deviation: summary.mean.abs() * variance.sqrt(),
+        variance_of_variance: square((own / (own + 4.0 / count)).min(1.0))
+            * summary.variance_of_variance,
         ..summary
     }
 }

@@ -1,8 +1,8 @@
 //! The time limit and the cancel flag.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::Abort;
@@ -19,18 +19,36 @@ pub(crate) struct Limits {
     deadline: Option<Instant>,
     /// Whether the runs have begun, so that there is a result to wait for.
     is_sampling: Arc<AtomicBool>,
+    /// What the set-up is doing.
+    stage: Arc<Mutex<&'static str>>,
 }
 
 impl Limits {
     pub fn new(monitor: Monitor, time_limit: Option<Duration>) -> Self {
         let started = Instant::now();
         let deadline = time_limit.and_then(|limit| started.checked_add(limit));
-        Self { monitor, started, deadline, is_sampling: Arc::default() }
+        Self {
+            monitor,
+            started,
+            deadline,
+            is_sampling: Arc::default(),
+            stage: Arc::new("reducing the model".into()),
+        }
     }
 
     /// The same limits for more work, whose runs have not begun.
     pub fn renewed(&self) -> Self {
         Self { is_sampling: Arc::default(), ..self.clone() }
+    }
+
+    /// What the set-up is doing, or was when a limit ended it.
+    pub fn stage(&self) -> &'static str {
+        *self.stage.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Says what the set-up is doing.
+    pub fn set_stage(&self, stage: &'static str) {
+        *self.stage.lock().unwrap_or_else(PoisonError::into_inner) = stage;
     }
 
     /// Why the work should end now, if it should.
@@ -65,8 +83,8 @@ impl Limits {
             let _hangs_up_at_the_end = done;
             work()
         });
-        let patience = deadline.saturating_duration_since(Instant::now()).saturating_add(GRACE);
-        let is_late = finished.recv_timeout(patience) == Err(RecvTimeoutError::Timeout);
+        let longest = deadline.saturating_duration_since(Instant::now()).saturating_add(GRACE);
+        let is_late = finished.recv_timeout(longest) == Err(RecvTimeoutError::Timeout);
         if is_late && !self.is_sampling.swap(true, SeqCst) {
             return None;
         }

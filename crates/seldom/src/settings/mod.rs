@@ -97,6 +97,14 @@ pub struct Settings {
     /// Keep all that the pilot runs decide in this file, beside the set-ups that it holds for other
     /// properties of the model.
     pub save_setup: Option<PathBuf>,
+    /// For tests of the default method: leave the numerical solver out of it.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub skip_numerical_value: bool,
+    /// For tests of the default method: make one cause a thousand times too low in its value functions.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub spoil_value_function: bool,
 }
 
 impl Default for Settings {
@@ -131,6 +139,8 @@ impl Default for Settings {
             checkpoint: None,
             setup: None,
             save_setup: None,
+            skip_numerical_value: false,
+            spoil_value_function: false,
         }
     }
 }

@@ -54,6 +54,12 @@ impl Settings {
         }
     }
 
+    /// Whether they name no method. A warm-up in time and the length of a run suit any.
+    pub(crate) fn leaves_method_open(&self) -> bool {
+        let warm_up = self.warm_up.clone().filter(|it| matches!(it, WarmUp::Events(..)));
+        MethodOptions { warm_up, run_length: None, ..self.method() } == MethodOptions::default()
+    }
+
     /// Whether an importance function is to be solved or learned.
     pub(crate) fn chooses_importance(&self) -> bool {
         self.engine != Engine::MonteCarlo

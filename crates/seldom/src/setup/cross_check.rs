@@ -9,7 +9,6 @@ use seldom_splitting::Plan;
 use serde::{Deserialize, Serialize};
 
 use super::model::ModelQuery;
-use super::rare_transitions::RareTransition;
 use super::second_opinion::second_opinion;
 use super::{Pilots, Setup};
 use crate::Importance;
@@ -29,10 +28,43 @@ pub(crate) struct CrossCheck {
     pub(super) solved: Option<f64>,
     /// The ends of an independent interval, where one was worth having.
     second_opinion: Option<[f64; 2]>,
+    /// A lower and an upper bound, from the audit and from the pilots of other value functions.
+    pub(crate) bounds: [Option<f64>; 2],
+    /// Only files of the formats 1 and 2 have these.
     #[serde(alias = "shortcuts")]
-    pub(super) rare_transitions: Vec<RareTransition>,
+    rare_transitions: Vec<RareTransition>,
     /// If a mean time is taken from the long run, about how much it may be off for that.
     pub(super) start_shows: f64,
+}
+
+/// A transition that the runs may have missed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+struct RareTransition {
+    /// It, in words. Format 1 has the state to which it leads from the start.
+    target: String,
+    /// The probability that flows through it in a run. It bounds what it adds to the value.
+    chance: f64,
+    /// How often it is taken in an event. Format 1 knew only those of main trials, by `chance`.
+    #[serde(default)]
+    frequency: Option<f64>,
+}
+
+impl RareTransition {
+    /// Whether `runs` of so many `events` should have taken it fewer than ten times, and it could add more
+    /// than `negligible` to the value.
+    fn is_missed(&self, runs: u64, events: u64, negligible: f64) -> bool {
+        let taken = self.frequency.map_or(self.chance * runs as f64, |it| it * events as f64);
+        taken < 10.0 && self.chance > negligible
+    }
+
+    fn warning(&self) -> String {
+        let from = if self.frequency.is_some() { "" } else { "the transition from the start to " };
+        format!(
+            "{from}{} is too rare for these runs, in which it has the probability {:.0e}: the interval is \
+             widened by the most that it can add, and --engine forcing takes it",
+            self.target, self.chance
+        )
+    }
 }
 
 impl CrossCheck {
@@ -45,7 +77,7 @@ impl CrossCheck {
         setup: &Setup,
         solved: Option<f64>,
     ) -> Result<Self, Abort> {
-        let (model, query) = (&subject.model.network, subject.query);
+        let (model, query) = (subject.network(pilots.settings).0, subject.query);
         let second_opinion = match setup.options.importance {
             Importance::Auto | Importance::Solved | Importance::Learned => None,
             _ => second_opinion(pilots, model, query, observer, plan.objective)?,
@@ -80,6 +112,18 @@ impl CrossCheck {
                  so this one overlooks a way to the goal; the interval is widened to hold both"
             ));
             wider.upper = wider.upper.max(upper);
+        }
+        let [least, most] = self.bounds;
+        let bounds = [
+            least.filter(|&it| it > interval.upper).zip(Some("least")),
+            most.filter(|&it| it < interval.lower).zip(Some("most")),
+        ];
+        for (bound, side) in bounds.into_iter().flatten().filter(|_| summary.hits > 0) {
+            warnings.push(format!(
+                "an independent check shows that the value is at {side} {bound:.2e}, so these runs miss a way to \
+                 the goal; the interval is widened to hold that"
+            ));
+            (wider.lower, wider.upper) = (wider.lower.min(bound), wider.upper.max(bound));
         }
         let negligible = rel_error * interval.estimate;
         let mut missed = self

@@ -99,6 +99,12 @@ impl Setup {
         }
     }
 
+    /// That of a `value` which the solver has found.
+    pub(super) fn solved(value: f64) -> Self {
+        let notes = vec!["runs would take long, so the Markov chain is solved numerically".into()];
+        Self { notes, ..Self::new(EngineSetup::Exact(value), MethodOptions::default()) }
+    }
+
     fn exact(value: f64, why: &str) -> Self {
         let what = if value.is_finite() { format!("exactly {value}") } else { "infinite".into() };
         let notes = vec![format!("the value is {what}: {why}")];

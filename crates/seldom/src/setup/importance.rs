@@ -37,7 +37,8 @@ impl ModelQuery<'_> {
         pilots: &mut Pilots,
         findings: Findings,
     ) -> Result<Option<(MethodOptions, Option<Expr>)>, Abort> {
-        let (network, query, asked) = (&*self.model.network, self.query, pilots.settings);
+        let (network, query, asked) =
+            (self.network(pilots.settings).0, self.query, pilots.settings);
         // The solve knows neither of clocks nor of deadlines; where they matter it is only a guide.
         let timeless =
             network.is_memoryless() && !matches!(query, Query::Until { deadline: Some(_), .. });
@@ -97,10 +98,12 @@ impl ModelQuery<'_> {
         }
         let process = match findings.backend {
             Backend::Code(code) => code,
-            Backend::Table(_) => &Compiled::new(&self.model.network, findings.observer)?,
+            Backend::Table(_) => {
+                &Compiled::new(self.network(pilots.settings).0, findings.observer)?
+            }
         };
         let learned = learn(&LearningTask {
-            model: &self.model.network,
+            model: self.network(pilots.settings).0,
             query: self.query,
             process,
             graph: findings.graph.as_ref(),

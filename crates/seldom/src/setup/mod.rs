@@ -5,26 +5,26 @@
 
 mod backend;
 mod cross_check;
+mod default;
 mod exact;
-mod forcing;
 mod importance;
 mod model;
 mod pilots;
 mod plan;
-mod rare_transitions;
 mod second_opinion;
 mod sojourn;
 mod splitting;
 mod timing;
+pub(crate) mod weighted;
 
 use seldom_estimators::{Measure, Range};
+use seldom_forcing::Explanation;
 use seldom_model::Expr;
 use seldom_splitting::Plan;
 use seldom_splitting::sojourn::Design;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::cross_check::CrossCheck;
-pub(crate) use self::forcing::thresholds_of;
 pub(crate) use self::pilots::Pilots;
 pub(crate) use self::plan::for_process;
 pub(crate) use self::timing::Period;
@@ -38,6 +38,15 @@ pub(crate) struct Setup {
     pub engine: EngineSetup,
     /// How a model is simulated; none for a user's simulator, or where the engine needs none.
     pub program: Option<Program>,
+    /// Whether weighted runs follow the model with the phases of its clocks as variables.
+    #[serde(default)]
+    pub has_phases: bool,
+    /// The causes that the value is shared among, with the place of the first among the sums.
+    #[serde(default)]
+    pub explanation: Option<(usize, Explanation)>,
+    /// The number of the pilot runs, and the variance of one over the square of their mean.
+    #[serde(default)]
+    pub pilot_variance: Option<(u64, f64)>,
     /// How the sums of the runs become the value.
     pub measure: Measure,
     /// The options that ask for this method, with none that has no effect on it.
@@ -63,8 +72,8 @@ pub(crate) struct Setup {
 pub(crate) enum EngineSetup {
     /// The value is proven, and no run is needed.
     Exact(#[serde(serialize_with = "serialize_number", deserialize_with = "number")] f64),
-    /// Forced steps with weight windows.
-    Forcing(Box<seldom_forcing::Design>),
+    /// Importance sampling with weight windows.
+    Weighted(Box<seldom_forcing::Design>),
     /// Plain Monte Carlo, RESTART or fixed effort.
     Splitting(Plan),
     /// SIN, SOS or GOS.
@@ -82,6 +91,9 @@ pub(crate) struct Program {
     pub lost: Expr,
     /// Whether the simulator is a table of successors, and not machine code.
     pub is_table: bool,
+    /// Whether it simulates only the part of the model that the property can feel.
+    #[serde(default)]
+    pub is_reduced: bool,
 }
 
 impl Setup {
@@ -90,6 +102,9 @@ impl Setup {
         Self {
             engine,
             program: None,
+            has_phases: false,
+            explanation: None,
+            pilot_variance: None,
             measure: Measure::mean(0, Range::Probability),
             options,
             pilot_events: 0,
@@ -105,7 +120,16 @@ impl Setup {
     /// Whether the runs of both have one distribution.
     pub fn has_method_of(&self, other: &Self) -> bool {
         // Tables are equal only as data.
-        let data = |it: &Self| serde_json::json!([it.engine, it.program, it.measure, it.options]);
+        let data = |it: &Self| {
+            serde_json::json!([
+                it.engine,
+                it.has_phases,
+                it.explanation,
+                it.program,
+                it.measure,
+                it.options
+            ])
+        };
         data(self) == data(other)
     }
 }
@@ -115,7 +139,7 @@ impl EngineSetup {
     pub fn is_consistent(&self) -> bool {
         match self {
             Self::Exact(value) => *value >= 0.0 || value.is_infinite(),
-            Self::Forcing(design) => design.is_consistent(),
+            Self::Weighted(design) => design.is_consistent(),
             Self::Splitting(plan) => plan.is_consistent(),
             Self::Sojourn(design) => design.is_consistent(),
             Self::Unrecorded => true,

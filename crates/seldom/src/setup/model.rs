@@ -1,10 +1,12 @@
 //! The set-up and the runs for a model with a property: which engine serves it.
 
-use seldom_forcing::{Forcing, Task, relevant_part, with_mean_rates, with_phases};
+use seldom_forcing::Task;
 use seldom_model::Query;
+use seldom_reduce::{relevant_part, with_mean_rates, with_phases};
 use seldom_sim::ForcedModel;
 
 use super::backend::{Backend, with_process};
+use super::default::Form;
 use super::{EngineSetup, Period, Pilots, Program, Setup, sojourn};
 use crate::estimate::unfinished;
 use crate::request::{Abort, Request};
@@ -25,8 +27,19 @@ impl Model {
         let work = move || {
             let part = relevant_part(&model.network, &query);
             let relevant = part.as_ref().unwrap_or(&model.network);
-            let simpler = simplified(relevant, &query, &copy.settings);
-            let simplest = simpler.as_ref().unwrap_or(relevant);
+            // Causes are told in the model's own steps and times, and plain runs are there to check the rest.
+            let keeps_clocks = copy.settings.explain || copy.settings.engine == Engine::MonteCarlo;
+            let by_means = (!keeps_clocks).then(|| with_mean_rates(relevant, &query)).flatten();
+            let simplest = by_means.as_ref().unwrap_or(relevant);
+            let phases = (!keeps_clocks).then(|| with_phases(simplest, &query)).flatten();
+            let (cone, means) = (part.is_some(), by_means.is_some());
+            tracing::info!(
+                property = copy.property,
+                cone,
+                means,
+                phases = phases.is_some(),
+                "reduced the model"
+            );
             let task = Task::new(relevant, &query, copy.settings.curve.unwrap_or(1));
             let task = &task.map_err(|error| error.at(&property.0.origin))?;
             run::estimate(
@@ -36,6 +49,7 @@ impl Model {
                     query: &query,
                     relevant,
                     simplest,
+                    phases: phases.as_ref(),
                     task,
                 },
                 &copy,
@@ -43,20 +57,6 @@ impl Model {
         };
         request.limits.wait_for(work).unwrap_or_else(|| Ok(unfinished(request, 0)))
     }
-}
-
-/// A model with fewer clocks with memory, on which `query` has the same value.
-fn simplified(
-    model: &seldom_model::Model,
-    query: &Query,
-    settings: &Settings,
-) -> Option<seldom_model::Model> {
-    // Causes are told in the model's own steps and times, and plain runs are there to check the rest.
-    if settings.explain || settings.engine == Engine::MonteCarlo {
-        return None;
-    }
-    let by_means = with_mean_rates(model, query);
-    with_phases(by_means.as_ref().unwrap_or(model), query).or(by_means)
 }
 
 /// A model with what is asked of it.
@@ -67,16 +67,18 @@ pub(super) struct ModelQuery<'m> {
     pub query: &'m Query,
     /// The part of the model that the query can feel.
     pub relevant: &'m seldom_model::Model,
-    /// One with the same value, and with as few clocks with memory as can be.
+    /// The same with exponential clocks wherever only their means matter.
     pub simplest: &'m seldom_model::Model,
-    /// The query as forced steps score it.
+    /// That as a Markov chain, if its other clocks all have phases.
+    pub phases: Option<&'m seldom_model::Model>,
+    /// The query as weighted runs score it.
     pub task: &'m Task,
 }
 
 /// A simulator that the pilot runs leave behind.
 pub(super) enum Ready<'m> {
     Splitting(Backend<'m>),
-    Forcing(Box<Forcing<ForcedModel<'m>>>),
+    Weighted(Box<seldom_forcing::Engine<ForcedModel<'m>>>),
 }
 
 /// A set-up with its simulator, if it needs one.
@@ -90,17 +92,23 @@ impl<'m> Subject for ModelQuery<'m> {
         let (mut setup, ready) = match self.needs_forcing(settings)? {
             true => match Setup::by_graph(self.relevant, self.query, settings)? {
                 Some(proven) => (proven, None),
-                None => self.set_up_forcing(pilots)?,
+                None => self.set_up_default(pilots)?,
             },
             false => {
                 match sojourn::variant(settings, &Period::of(self.query, &self.model.network))? {
                     Some(variant) => self
                         .set_up_levels(pilots, variant)
                         .map(|it| (it.0, it.1.map(Ready::Splitting)))?,
-                    None if settings.method() == Default::default() => {
-                        self.set_up_fastest(pilots)?
+                    None if settings.leaves_method_open() => self.set_up_default(pilots)?,
+                    None => {
+                        let (mut setup, backend) = self.set_up_splitting(pilots)?;
+                        if backend.is_some() && setup.cross_check.solved.is_none() {
+                            let before = pilots.events;
+                            setup.cross_check.bounds = self.bounds_for_splitting(pilots)?;
+                            setup.check_events += pilots.events - before;
+                        }
+                        (setup, backend.map(Ready::Splitting))
                     }
-                    None => self.set_up_checked_splitting(pilots)?,
                 }
             }
         };
@@ -111,7 +119,7 @@ impl<'m> Subject for ModelQuery<'m> {
     fn admits(&self, setup: &Setup) -> bool {
         let network = &self.model.network;
         let fits = |it: &Program| it.importance.fits(network) && it.lost.fits(network);
-        let is_forcing = matches!(setup.engine, EngineSetup::Exact(_) | EngineSetup::Forcing(_));
+        let is_forcing = matches!(setup.engine, EngineSetup::Exact(_) | EngineSetup::Weighted(_));
         (is_forcing || self.can_split() && Period::of(self.query, network).admits(&setup.engine))
             && setup.program.as_ref().map_or(is_forcing, fits)
     }
@@ -121,21 +129,22 @@ impl<'m> Subject for ModelQuery<'m> {
         sampling: Sampling,
         ready: Option<Ready<'m>>,
     ) -> Result<(Sampled, Stop), Abort> {
-        let Setup { engine, program, options, .. } = sampling.setup;
+        let Setup { engine, program, options, has_phases, explanation, .. } = sampling.setup;
         let ready = match (ready, engine, program) {
             (Some(ready), ..) => ready,
-            (None, EngineSetup::Forcing(design), program) => {
+            (None, EngineSetup::Weighted(design), program) => {
                 let cancelled = &|| sampling.request.limits.reached().is_some();
-                let process = self.forced_model(program.as_ref())?;
-                Ready::Forcing(
-                    design
-                        .engine(process, self.subject(self.task, program.as_ref(), cancelled))?
-                        .into(),
-                )
+                let own = if *has_phases { Form::Phases } else { Form::Simplest };
+                let form = program.as_ref().map_or(own, Form::With);
+                let mut engine =
+                    self.planner(form, &sampling.request.settings, cancelled)?.engine(design)?;
+                engine.explanation = explanation.clone().map(|it| it.1.into());
+                Ready::Weighted(engine.into())
             }
             (None, _, Some(program)) => {
                 let observer = self.observer(program, options.warm_up.as_ref())?;
-                Ready::Splitting(Backend::new(&self.model.network, &observer, program.is_table)?)
+                let network = if program.is_reduced { self.relevant } else { &self.model.network };
+                Ready::Splitting(Backend::new(network, &observer, program.is_table)?)
             }
             (None, _, None) => return Ok(sampling.without_runs()),
         };
@@ -143,7 +152,7 @@ impl<'m> Subject for ModelQuery<'m> {
             Ready::Splitting(backend) => {
                 with_process!(backend, process => sampling.of_process(process))
             }
-            Ready::Forcing(engine) => sampling.of_runner(*engine),
+            Ready::Weighted(engine) => sampling.of_runner(*engine),
         }
     }
 }

@@ -46,6 +46,12 @@ impl<'a> Pilots<'a> {
         Self { request, settings: &request.settings, events: 0, worth: None }
     }
 
+    /// Notes that the set-up goes on to this `stage`.
+    pub fn begin(&self, stage: &'static str) {
+        tracing::info!(pilot_events = self.events, "{stage}");
+        self.request.limits.set_stage(stage);
+    }
+
     /// Says whether a limit is reached.
     pub(crate) fn cancelled(&self) -> impl Fn() -> bool + Sync + use<'a> {
         let limits = &self.request.limits;

@@ -80,7 +80,12 @@ impl<'m> ModelQuery<'m> {
             return Ok((setup, None));
         }
         let (name, importance) = self.level(pilots.settings)?;
-        let program = Program { importance, lost: Expr::Bool(false), is_table: few_states };
+        let program = Program {
+            importance,
+            lost: Expr::Bool(false),
+            is_table: few_states,
+            is_reduced: false,
+        };
         let mut backend = Backend::new(network, &self.observer(&program, None)?, few_states)?;
         let setup =
             with_process!(&mut backend, process => choose(pilots, process, variant, Some(name))?);

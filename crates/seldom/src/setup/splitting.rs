@@ -1,6 +1,6 @@
 //! The set-up of plain Monte Carlo, RESTART or fixed effort for a model.
 
-use seldom_model::{Expr, FoldOp, Query};
+use seldom_model::{Expr, FoldOp, Model, Query};
 use seldom_sim::Observer;
 use seldom_solver::{Budget, solve_within};
 use seldom_splitting::Marks;
@@ -12,7 +12,7 @@ use super::importance::Findings;
 use super::model::ModelQuery;
 use super::{CrossCheck, Period, Pilots, Program, Setup, plan, timing};
 use crate::request::Abort;
-use crate::{Error, WarmUp};
+use crate::{Composition, Error, Importance, Settings, WarmUp};
 
 /// The memory within which the states are listed before a run: about a tenth of a second's work.
 pub(super) const GRAPH_BYTES: usize = 5 << 20;
@@ -26,7 +26,8 @@ impl<'m> ModelQuery<'m> {
         &self,
         pilots: &mut Pilots,
     ) -> Result<(Setup, Option<Backend<'m>>), Abort> {
-        let (network, query, settings) = (&*self.model.network, self.query, pilots.settings);
+        let (query, settings) = (self.query, pilots.settings);
+        let (network, is_reduced) = self.network(settings);
         let period = Period::of(query, network);
         let transient = matches!(period, Period::Until(_));
         let graph = (transient || settings.chooses_importance())
@@ -34,9 +35,10 @@ impl<'m> ModelQuery<'m> {
             .flatten();
         let few_states = graph.is_some();
         let lost = lost_states(network, query, graph.as_ref())?;
-        let solution = (few_states && settings.chooses_importance())
-            .then(|| solve_within(network, query, Budget::BRIEF).ok())
-            .flatten();
+        let solution =
+            (few_states && settings.chooses_importance() && !settings.skip_numerical_value)
+                .then(|| solve_within(network, query, Budget::BRIEF).ok())
+                .flatten();
         if let Some(setup) = Setup::proven(network, query, &lost, graph.as_ref(), solution.as_ref())
         {
             return Ok((setup, None));
@@ -46,7 +48,8 @@ impl<'m> ModelQuery<'m> {
         pilots.request.limits.check()?;
 
         let lost = if transient { lost } else { Expr::Bool(false) };
-        let mut program = Program { importance: 0.0.into(), lost, is_table: few_states };
+        let mut program =
+            Program { importance: 0.0.into(), lost, is_table: few_states, is_reduced };
         let mut observer = self.observer(&program, settings.warm_up.as_ref())?;
         let mut backend = Backend::new(network, &observer, few_states)?;
         let plain =
@@ -72,6 +75,14 @@ impl<'m> ModelQuery<'m> {
         let backend = backend.fastest(network, &observer, &plan, pilots)?;
         program.is_table = backend.is_table();
         Ok((Setup { program: Some(program), ..setup }, Some(backend)))
+    }
+
+    /// The model that is simulated, and whether it is reduced. The user's own expressions may read any part.
+    pub fn network(&self, asked: &Settings) -> (&'m Model, bool) {
+        let reads_all = matches!(asked.importance, Importance::Expression(_))
+            || matches!(asked.compose, Some(Composition::Expression(_)))
+            || matches!(asked.warm_up, Some(WarmUp::Events(..)));
+        if reads_all { (&self.model.network, false) } else { (self.relevant, true) }
     }
 
     /// What the simulator of `program` has to report.

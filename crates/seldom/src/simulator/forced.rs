@@ -4,9 +4,9 @@
 //! nothing but their importance, so that stands for their variables.
 
 use seldom_model::Chooser;
-use seldom_sim::Forcible;
+use seldom_sim::{Forcible, Pace};
 use seldom_source::Diagnostic;
-use seldom_splitting::{Observation, Process, Purpose, Step, Stream};
+use seldom_splitting::{Marks, Observation, Process, Purpose, Step, Stream};
 
 use super::Simulator;
 use super::adapter::Adapter;
@@ -87,9 +87,11 @@ impl<S: Simulator> Forcible for Forced<'_, S> {
         Some(self.0.0.rare_steps())
     }
 
-    fn rate(&self, state: &Self::State, channel: usize) -> f64 {
+    fn pace(&self, state: &Self::State, channel: usize) -> Option<Pace> {
         if Some(channel) != self.opaque_channel() {
-            return self.0.0.rate(&state.own, channel);
+            return Some(self.0.0.rate(&state.own, channel))
+                .filter(|&rate| rate > 0.0)
+                .map(Pace::Rate);
         }
         let mean = || {
             let mut random = Stream::new(0, Purpose::Pilot(0), 0);
@@ -98,7 +100,8 @@ impl<S: Simulator> Forcible for Forced<'_, S> {
             durations.sum::<f64>() / DRAWS as f64
         };
         // A step that takes no time is taken to be quick beside any other.
-        state.pace.filter(|pace| pace.is_finite()).unwrap_or_else(mean).max(1e-30).recip()
+        let time = state.pace.filter(|pace| pace.is_finite()).unwrap_or_else(mean).max(1e-30);
+        Some(Pace::Rate(time.recip()))
     }
 
     fn before_start(&mut self, _: &mut Stream) -> Self::State {
@@ -108,7 +111,16 @@ impl<S: Simulator> Forcible for Forced<'_, S> {
     fn next_event(
         &mut self,
         state: &mut Self::State,
-        _: bool,
+        random: &mut Stream,
+    ) -> Result<Option<(f64, usize)>, Diagnostic> {
+        let ordinary = self.next_fixed_event(state, random)?;
+        let rare = self.0.next_rare_step(&state.own, random)?;
+        Ok(rare.filter(|rare| ordinary.is_none_or(|it| rare.0 < it.0)).or(ordinary))
+    }
+
+    fn next_fixed_event(
+        &mut self,
+        state: &mut Self::State,
         random: &mut Stream,
     ) -> Result<Option<(f64, usize)>, Diagnostic> {
         let due = match &state.next {
@@ -116,12 +128,10 @@ impl<S: Simulator> Forcible for Forced<'_, S> {
             None => state.next.insert(self.draw(&state.own, random)?).1,
         };
         state.pace = Some(due);
-        let ordinary = ((due - state.age).max(0.0), self.0.0.rare_steps());
-        let rare = self.0.next_rare_step(&state.own, random)?.filter(|rare| rare.0 < ordinary.0);
-        Ok(rare.or(due.is_finite().then_some(ordinary)))
+        Ok(due.is_finite().then(|| ((due - state.age).max(0.0), self.0.0.rare_steps())))
     }
 
-    fn wait(&mut self, state: &mut Self::State, duration: f64) {
+    fn wait(&mut self, state: &mut Self::State, duration: f64, _: &mut Stream) {
         state.age += duration;
     }
 
@@ -131,10 +141,10 @@ impl<S: Simulator> Forcible for Forced<'_, S> {
         channel: Option<usize>,
         chooser: Option<&mut dyn Chooser>,
         random: &mut Stream,
-    ) -> Result<Step, Diagnostic> {
+    ) -> Result<Marks, Diagnostic> {
         let pace = state.pace.filter(|_| chooser.is_none());
         let own = match (channel, state.next.take()) {
-            (None, _) => return Ok(Step::INSTANT),
+            (None, _) => return Ok(Marks(0)),
             (Some(number), _) if channel != self.opaque_channel() => {
                 let mut own = state.own.clone();
                 self.0.0.take(&mut own, number, state.age, random);
@@ -147,7 +157,7 @@ impl<S: Simulator> Forcible for Forced<'_, S> {
             }
         };
         *state = self.state(own, pace);
-        Ok(Step::INSTANT)
+        Ok(Marks(0))
     }
 
     fn name(&self, channel: usize) -> String {

@@ -79,20 +79,13 @@ pub(crate) fn sample_above(distribution: &Distribution, age: f64, random: &mut S
     }
 }
 
-/// The part of a normal clock's floor over which forced steps spread the chance of lying on it.
-/// Thus every law but Dirac's has a hazard rate, and no expiry moves by more than 1e-9.
-pub const FLOOR_SPREAD: f64 = 1e-3;
-
-/// The same as [`sample_above`], but with a normal clock's floor spread out.
-pub(crate) fn sample_without_atom(law: &Distribution, age: f64, random: &mut Stream) -> f64 {
-    match *law {
-        Distribution::Normal { floor, .. } if age <= floor => accept(|| {
-            let value = sample(law, random);
-            let spread = if value == floor { FLOOR_SPREAD * random.uniform() } else { 0.0 };
-            Some(value * (1.0 - spread)).filter(|&value| value >= age)
-        }),
-        _ if age == 0.0 => sample(law, random),
-        _ => sample_above(law, age, random),
+/// The same as [`sample`], but with a normal clock's floor spread out.
+pub(crate) fn sample_without_atom(law: &Distribution, random: &mut Stream) -> f64 {
+    match (sample(law, random), *law) {
+        (value, Distribution::Normal { floor, .. }) if value == floor => {
+            value * (1.0 - Distribution::FLOOR_SPREAD * random.uniform())
+        }
+        (value, _) => value,
     }
 }
 

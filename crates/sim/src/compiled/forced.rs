@@ -3,27 +3,23 @@
 use std::sync::Arc;
 
 use seldom_maths::{exp2, log2};
-use seldom_model::{ArrayOp, Branch, Channel, Chooser, Distribution, Expr, Model, Timing};
+use seldom_model::{ArrayOp, Channel, Chooser, Distribution, Expr, Model, Timing, Variable};
 use seldom_source::Diagnostic;
-use seldom_splitting::{Observation, Process, Step, Stream};
+use seldom_splitting::{Marks, Observation, Process, Step, Stream};
 
 use super::layout::{DUE, EARLIEST, EXPIRY, FAN_OUT, NOW, SET_AT};
 use super::machine::Machine;
-use super::{Compiled, Pace, State};
-use crate::clock::{FLOOR_SPREAD, sample_without_atom};
+use super::{Compiled, State};
+use crate::clock::sample_without_atom;
 use crate::stationary_age::stationary_age;
-use crate::{Forcible, Observer};
+use crate::{Forcible, Observer, Pace};
 
-/// A branch is unlikely below this share of its command. Waiting for a likelier one costs less than
-/// listing the outcomes of every event.
-const UNLIKELY: f64 = 0.1;
 /// The origin of time moves up once it is this many of the shortest times ago. That leaves ten
 /// digits for a repair of an hour, even after a wait of 1e20.
 const OLDEST_ORIGIN: f64 = 1e6;
-/// With more clocks than this, drawing them all again costs more than the events of a copy do.
-const FEW_CLOCKS: usize = 64;
-/// Copies then share the clocks that outlast the shortest so many times, and seldom expire in them.
-const SLOW: f64 = 100.0;
+/// A time beyond any run. A stationary clock was set this long ago, and one that a weighted trial has
+/// outlasted expires twice as far ahead.
+const FAR: f64 = 1e300;
 
 /// A simulator for any model, with [`Forcible`] events.
 #[derive(Clone)]
@@ -31,34 +27,26 @@ pub struct ForcedModel<'m> {
     code: Compiled<'m>,
     /// A power of two below the shortest time of any clock with memory.
     time_unit: f64,
-    /// By channel, the distribution of its clock if that has memory.
-    laws: Arc<[Option<Distribution>]>,
-    /// By clock, whether the copies of a state share its expiry.
-    is_shared: Arc<[bool]>,
-    has_unlikely_outcomes: bool,
+    /// The channels whose clocks have a fixed time, each with its timer.
+    fixed: Arc<[(usize, usize)]>,
+    has_choices: bool,
 }
 
 impl<'m> ForcedModel<'m> {
     /// Compiles `model` for this processor.
     pub fn new(model: &'m Model, observer: &Observer) -> Result<Self, Diagnostic> {
-        let laws = || model.clocks.iter().map(|clock| clock.distribution);
-        let with_memory = || laws().filter(|law| law.rate().is_none());
-        let shortest = with_memory().map(Distribution::time_scale).fold(f64::MAX, f64::min);
-        let floors = with_memory().filter_map(|law| match law {
-            Distribution::Normal { floor, .. } if floor > 0.0 => Some(floor * FLOOR_SPREAD),
-            _ => None,
+        let laws = model.clocks.iter().map(|clock| clock.distribution);
+        let times = laws.clone().filter(|law| law.rate().is_none()).map(|law| match law {
+            Distribution::Normal { floor, .. } if floor > 0.0 => floor * Distribution::FLOOR_SPREAD,
+            law => law.time_scale(),
         });
-        let is_large = with_memory().count() > FEW_CLOCKS;
         let code = Compiled::build(model, observer, true)?;
-        let layout = &code.program.layout;
-        let law = |channel| layout.timer(channel).map(|_| model.clocks[channel].distribution);
+        let fixed = laws.enumerate().filter(|it| matches!(it.1, Distribution::Dirac { .. }));
         Ok(Self {
-            laws: (0..layout.places.len()).map(law).collect(),
+            time_unit: exp2(log2(times.fold(f64::MAX, f64::min)).floor()),
+            fixed: fixed.filter_map(|it| Some((it.0, code.program.layout.timer(it.0)?))).collect(),
+            has_choices: has_choices(model),
             code,
-            time_unit: exp2(log2(floors.fold(shortest, f64::min)).floor()),
-            is_shared: laws().map(|law| is_large && law.time_scale() > SLOW * shortest).collect(),
-            has_unlikely_outcomes: model.commands.iter().any(|it| may_be_unlikely(&it.branches))
-                || has_rival_commands(model),
         })
     }
 
@@ -76,35 +64,20 @@ impl<'m> ForcedModel<'m> {
         timers.chain(nodes).chain([NOW]).for_each(|at| state.set_real(at, state.real(at) - shift));
     }
 
-    /// The sum of the weights in `state`, if they have to be divided by it to be probabilities.
-    #[inline]
-    fn divisor(&self, state: &State) -> Option<f64> {
-        let root = self.code.program.layout.rates.root().filter(|_| self.is_discrete())?;
-        Some(state.real(root + FAN_OUT))
-    }
-
     fn machine<'a>(&'a self, state: &'a mut State, random: &'a mut Stream) -> Machine<'a> {
         Machine { layout: &self.code.program.layout, state, random }
     }
 }
 
-fn may_be_unlikely(branches: &[Branch]) -> bool {
-    let weights: Option<Vec<f64>> = branches.iter().map(|it| it.weight.constant()).collect();
-    let is_uneven = weights.is_none_or(|weights| {
-        let total: f64 = weights.iter().sum();
-        weights.iter().any(|&weight| weight < UNLIKELY * total)
-    });
+/// Whether an event of `model` may choose among branches, commands or entries of an array.
+fn has_choices(model: &Model) -> bool {
     let picks = |expr: &Expr| matches!(expr, Expr::OfArray(ArrayOp::RandomEqual, ..));
-    let mut assignments = branches.iter().flat_map(|branch| &branch.assignments);
-    branches.len() > 1 && is_uneven || assignments.any(|it| it.value.contains(&picks))
-}
-
-/// Whether one move of a CTMC may choose among commands, whose rates can differ by any factor.
-fn has_rival_commands(model: &Model) -> bool {
-    let mut parts: Vec<_> =
-        model.commands.iter().filter_map(|it| Some((it.module, it.action?))).collect();
+    let commands = || model.commands.iter();
+    let mut parts = Vec::from_iter(commands().filter_map(|it| Some((it.module, it.action?))));
     parts.sort_unstable();
-    model.timing == Timing::Rates && parts.array_windows().any(|[one, next]| one == next)
+    commands()
+        .any(|it| it.branches.len() > 1 || it.assignments().any(|it| it.value.contains(&picks)))
+        || model.timing != Timing::Clocks && parts.array_windows().any(|[one, next]| one == next)
 }
 
 impl Process for ForcedModel<'_> {
@@ -117,27 +90,16 @@ impl Process for ForcedModel<'_> {
     }
 
     fn step(&mut self, state: &mut State, random: &mut Stream) -> Result<Step, Diagnostic> {
-        let Some((duration, channel)) = self.next_event(state, true, random)? else {
+        let Some((duration, channel)) = self.next_event(state, random)? else {
             return Ok(Step::FOREVER);
         };
-        self.wait(state, duration);
-        Ok(Step { duration, ..self.fire(state, Some(channel), None, random)? })
+        self.wait(state, duration, random);
+        Ok(Step { duration, marks: self.fire(state, Some(channel), None, random)? })
     }
 
     #[inline]
     fn observe(&self, state: &State) -> Observation {
         self.code.observe(state)
-    }
-
-    fn resample(&mut self, state: &mut State, random: &mut Stream) {
-        let (clocks, is_shared) = (&self.code.program.semantics.model().clocks, &self.is_shared);
-        let draw = |clock: usize, age: f64, is_overdue: bool, random: &mut Stream| {
-            (is_overdue || !is_shared[clock]).then(|| match age < 0.0 {
-                true => age * random.uniform(),
-                false => sample_without_atom(&clocks[clock].distribution, age, random),
-            })
-        };
-        self.machine(state, random).resample(draw);
     }
 
     #[inline]
@@ -156,67 +118,73 @@ impl Forcible for ForcedModel<'_> {
     }
 
     #[inline]
-    fn law(&self, channel: usize) -> Option<&Distribution> {
-        self.laws[channel].as_ref()
+    fn distribution(&self, channel: usize) -> Option<Distribution> {
+        let program = &self.code.program;
+        program
+            .layout
+            .timer(channel)
+            .map(|_| program.semantics.model().clocks[channel].distribution)
     }
 
     #[inline]
     fn is_discrete(&self) -> bool {
-        self.code.program.pace == Pace::Unit
+        self.code.program.pace == super::Pace::Unit
     }
 
     #[inline]
-    fn has_unlikely_outcomes(&self) -> bool {
-        self.has_unlikely_outcomes
+    fn is_markovian(&self) -> bool {
+        self.code.program.layout.clocks.root().is_none()
     }
 
     #[inline]
-    fn rate(&self, state: &State, channel: usize) -> f64 {
+    fn has_choices(&self) -> bool {
+        self.has_choices
+    }
+
+    #[inline(always)]
+    fn pace(&self, state: &State, channel: usize) -> Option<Pace> {
         let layout = &self.code.program.layout;
-        let (Some(first), None) = (layout.first_rate, layout.timer(channel)) else { return 0.0 };
-        let weight = state.real(first + layout.places[channel]);
-        self.divisor(state)
-            .filter(|_| weight > 0.0)
-            .map_or(weight, |total| weight / total.max(weight))
-    }
-
-    #[inline]
-    fn age(&self, state: &State, channel: usize) -> Option<f64> {
-        let timer = self.code.program.layout.timer(channel)?;
-        state.real(timer + DUE).is_finite().then(|| state.real(NOW) - state.real(timer + SET_AT))
-    }
-
-    #[inline]
-    fn for_each_enabled(&self, state: &State, stand_in: &[f64], mut visit: impl FnMut(usize, f64)) {
-        let layout = &self.code.program.layout;
-        let (first, divisor) = (layout.first_rate.unwrap_or(0), self.divisor(state));
-        for (channel, (&place, &stand_in)) in layout.places.iter().zip(stand_in).enumerate() {
-            match layout.timer(channel) {
-                Some(timer) if state.real(timer + DUE).is_finite() => visit(channel, stand_in),
-                None if layout.first_rate.is_some() && state.real(first + place) > 0.0 => {
-                    let weight = state.real(first + place);
-                    visit(channel, divisor.map_or(weight, |total| weight / total.max(weight)));
-                }
-                _ => {}
-            }
+        if let Some(timer) = layout.timer(channel) {
+            let age = state.real(NOW) - state.real(timer + SET_AT);
+            let pace = if age < FAR { Pace::Age(age) } else { Pace::Stationary };
+            return state.real(timer + DUE).is_finite().then_some(pace);
         }
+        let weight = Some(state.real(layout.first_rate? + layout.places[channel]));
+        let weight = weight.filter(|&it| it > 0.0)?;
+        let total = state.real(layout.rates.root()? + FAN_OUT);
+        (total > 0.0).then(|| Pace::Rate(if self.is_discrete() { weight / total } else { weight }))
     }
 
     fn before_start(&mut self, random: &mut Stream) -> State {
-        self.code.unsettled_start(random, |law, random| sample_without_atom(law, 0.0, random))
+        self.code.unsettled_start(random, sample_without_atom)
+    }
+
+    fn state_with(&mut self, variables: &[i32], random: &mut Stream) -> Result<State, Diagnostic> {
+        let (mut state, program) = (self.before_start(random), self.code.program.clone());
+        let declared = &program.semantics.model().variables;
+        let fits = |(it, value): (&Variable, &i32)| (it.lower..=it.upper).contains(value);
+        if variables.len() != declared.len() || !declared.iter().zip(variables).all(fits) {
+            return Err(Diagnostic::error("the set-up names a state that the model does not have"));
+        }
+        (0..)
+            .zip(variables)
+            .for_each(|(id, &value)| program.layout.assign(state.edit(), id, value));
+        self.fire(&mut state, None, None, random)?;
+        for &timer in program.layout.timers.iter().flatten() {
+            if state.real(timer + DUE).is_infinite() {
+                state.set_real(timer + EXPIRY, -1.0);
+            }
+        }
+        Ok(state)
     }
 
     #[inline]
     fn next_event(
         &mut self,
         state: &mut State,
-        exact: bool,
         random: &mut Stream,
     ) -> Result<Option<(f64, usize)>, Diagnostic> {
-        let pace = match self.code.program.pace {
-            Pace::Mean if exact => Pace::Sampled,
-            pace => pace,
-        };
+        let pace = if self.is_discrete() { super::Pace::Unit } else { super::Pace::Sampled };
         let now = state.real(NOW);
         let next = self.machine(state, random).next_event(pace);
         state.set_real(NOW, now);
@@ -224,38 +192,48 @@ impl Forcible for ForcedModel<'_> {
     }
 
     #[inline]
-    fn wait(&mut self, state: &mut State, duration: f64) {
-        let Some(root) = self.code.program.layout.clocks.root() else { return };
-        let (now, due) = (state.real(NOW), state.real(root + EARLIEST));
-        // Rounding must not move the present off the expiry that was waited for.
-        state.set_real(NOW, if duration >= due - now { due } else { (now + duration).min(due) });
-        self.move_origin(state);
-    }
-
-    fn survive(&mut self, state: &mut State, duration: f64, random: &mut Stream) {
-        state.set_real(NOW, state.real(NOW) + duration);
-        self.resample(state, random);
-        self.move_origin(state);
-    }
-
-    fn age_clocks(
+    fn next_fixed_event(
         &mut self,
         state: &mut State,
-        channels: &[(usize, Option<f64>)],
-        random: &mut Stream,
-    ) {
-        let now = state.real(NOW);
-        for &(channel, within) in channels {
+        _: &mut Stream,
+    ) -> Result<Option<(f64, usize)>, Diagnostic> {
+        let known = self.fixed.iter().filter(|it| state.real(it.1 + SET_AT) > -FAR);
+        let dues =
+            known.map(|&(channel, timer)| (state.real(timer + DUE) - state.real(NOW), channel));
+        Ok(dues.filter(|it| it.0.is_finite()).min_by(|one, other| one.0.total_cmp(&other.0)))
+    }
+
+    #[inline]
+    fn wait(&mut self, state: &mut State, duration: f64, random: &mut Stream) {
+        let Some(root) = self.code.program.layout.clocks.root() else { return };
+        let (now, due) = (state.real(NOW), state.real(root + EARLIEST));
+        if duration <= due - now {
+            // Rounding must not move the present off the expiry that was waited for.
+            state
+                .set_real(NOW, if duration == due - now { due } else { (now + duration).min(due) });
+        } else {
+            state.set_real(NOW, now + duration);
+            let clocks = &self.code.program.semantics.model().clocks;
+            self.machine(state, random).resample(|clock, age, is_overdue, _| {
+                let is_fixed = matches!(clocks[clock].distribution, Distribution::Dirac { .. });
+                is_overdue.then_some(if is_fixed && age < FAR { 0.0 } else { 2.0 * FAR })
+            });
+        }
+        self.move_origin(state);
+    }
+
+    fn make_stationary(&mut self, state: &mut State, channels: &[usize], random: &mut Stream) {
+        for &channel in channels {
             let timer = self.code.program.layout.timer(channel);
-            if let Some((timer, law)) = timer.zip(self.law(channel))
-                && self.age(state, channel).is_some()
+            if let Some((timer, law)) = timer.zip(self.distribution(channel))
+                && state.real(timer + DUE).is_finite()
             {
-                let age = within.map_or_else(|| stationary_age(law, random), |time| -time);
-                state.set_real(timer + SET_AT, now - age);
-                state.set_real(timer + DUE, now - age.abs());
+                // The time left has the distribution of the age.
+                state.set_real(timer + DUE, state.real(NOW) + stationary_age(&law, random));
+                state.set_real(timer + SET_AT, -FAR);
             }
         }
-        self.resample(state, random);
+        self.machine(state, random).resample(|_, _, _, _| None);
     }
 
     #[inline]
@@ -265,9 +243,9 @@ impl Forcible for ForcedModel<'_> {
         channel: Option<usize>,
         chooser: Option<&mut dyn Chooser>,
         random: &mut Stream,
-    ) -> Result<Step, Diagnostic> {
+    ) -> Result<Marks, Diagnostic> {
         let Some(channel) = channel else {
-            return self.code.settle_start(state, random, chooser).map(|()| Step::INSTANT);
+            return self.code.settle_start(state, random, chooser).map(|()| Marks(0));
         };
         let step = self.code.make_event(state, random, chooser, channel)?;
         if let (f64::INFINITY, Some(root)) = (step.duration, self.code.program.layout.rates.root())
@@ -275,7 +253,7 @@ impl Forcible for ForcedModel<'_> {
             // The state only leads to itself, so it is given no next event.
             state.set_real(root + FAN_OUT, 0.0);
         }
-        Ok(Step { duration: 0.0, ..step })
+        Ok(step.marks)
     }
 
     fn name(&self, channel: usize) -> String {

@@ -209,7 +209,7 @@ pub(super) extern "C" fn sample(distribution: &Distribution, random: &mut Stream
 }
 
 pub(super) extern "C" fn sample_without_atom(law: &Distribution, random: &mut Stream) -> f64 {
-    clock::sample_without_atom(law, 0.0, random)
+    clock::sample_without_atom(law, random)
 }
 
 pub(super) unsafe extern "C" fn choose(

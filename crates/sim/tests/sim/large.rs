@@ -71,7 +71,7 @@ fn a_copy_of_the_changes_is_a_copy_of_the_state() {
     assert_copies_are_whole(forced, |process, state, random| {
         process.step(state, random).unwrap();
         if random.index(10) == 0 {
-            process.survive(state, 0.01, random);
+            process.wait(state, 0.01, random);
         }
     });
 }

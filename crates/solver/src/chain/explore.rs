@@ -4,11 +4,10 @@
 //! use.
 
 use seldom_model::graph::Exploration;
-use seldom_model::{Expr, Fault, FaultKind, Outcome, Semantics, StateStore, Timing};
+use seldom_model::{Clock, Expr, Fault, FaultKind, Outcome, Phases, Semantics, StateStore, Timing};
 use seldom_source::Diagnostic;
 
 use super::packing::Packing;
-use super::phases::Phases;
 use super::{Chain, Listing, Scope};
 use crate::Error;
 use crate::matrix::Matrix;
@@ -87,7 +86,11 @@ struct Explorer<'m, const N: usize> {
 impl<'m, const N: usize> Explorer<'m, N> {
     fn new(listing: &'m Listing<'m, N>) -> Result<Self, Error> {
         let model = listing.scope.model;
-        let clocks = model.clocks.iter().map(Phases::of).collect::<Result<Vec<_>, _>>()?;
+        let phases = |Clock { name, origin, distribution, .. }: &Clock| {
+            let refusal = || Error::NotMarkovian { clock: name.clone(), origin: origin.clone() };
+            Phases::of(*distribution).ok_or_else(refusal)
+        };
+        let clocks = model.clocks.iter().map(phases).collect::<Result<Vec<_>, _>>()?;
         let ranges = model.variables.iter().map(|variable| (variable.lower, variable.upper));
         let packing = Packing::new(ranges.chain(clocks.iter().map(|phases| (0, phases.last))));
         let (packed, found) = (vec![0; packing.words()], Exploration::new(packing.words()));

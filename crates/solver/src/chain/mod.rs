@@ -2,14 +2,12 @@
 
 mod explore;
 mod packing;
-mod phases;
 mod support;
 
 use seldom_model::{Expr, Model, Reward};
 
 use crate::Budget;
 use crate::matrix::Matrix;
-pub use phases::Phases;
 
 /// A Markov chain whose states are numbered breadth first.
 pub struct Chain {

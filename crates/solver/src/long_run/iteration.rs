@@ -9,8 +9,6 @@
 //! The bounds hold however slowly the chain mixes, which a small change between sweeps does not.
 
 use super::system::System;
-use super::totals::Transient;
-use crate::matrix::Matrix;
 use crate::{Error, SMALLEST, flushed};
 
 /// The relative distance of the bounds at which the value counts as found: far below the digits
@@ -89,33 +87,8 @@ impl<'s> Iteration<'s> {
     }
 }
 
-/// Lower bounds on the [`totals`](super::totals()) of any number of `states`, each of which has a way
-/// out. The sweeps end when none grows by the share `tolerance`, or after about so many `visits` to
-/// jumps. They are fastest if the states nearest to a gain come first.
-pub fn rough_totals(
-    states: impl Iterator<Item = Transient>,
-    tolerance: f64,
-    visits: usize,
-) -> Vec<f64> {
-    let mut system = System { jumps: Matrix::new(), rewards: Vec::new(), open: true };
-    for (own, Transient { mut jumps, gain, leak }) in states.enumerate() {
-        jumps.retain(|&(target, _)| target != own);
-        system.push(&mut jumps, [gain, leak]);
-    }
-    let mut totals = vec![[0.0]; system.rewards.len()];
-    for _ in 0..=visits / (2 * system.jumps.entries() + 1) {
-        let before = totals.clone();
-        // Rates that underflow or overflow give NaN, which must not spread.
-        sweep(&system, &mut totals, |state| [system.rewards[state][0].max(0.0)]);
-        if totals.iter().zip(before).all(|([new], [old])| new - old <= tolerance * new) {
-            break;
-        }
-    }
-    totals.into_flattened()
-}
-
 /// Sets each entry to its `source` plus the mean over its jumps, first upwards, then downwards.
-fn sweep<const N: usize>(
+pub fn sweep<const N: usize>(
     system: &System,
     vectors: &mut [[f64; N]],
     source: impl Fn(usize) -> [f64; N],

@@ -14,9 +14,8 @@ mod totals;
 use crate::chain::Chain;
 use crate::{Algorithm, Error, Found};
 use components::{bottom_components, can_reach};
-pub use iteration::rough_totals;
 use system::System;
-pub use totals::{Transient, totals};
+pub use totals::Totals;
 
 /// The expected reward per unit of time as time goes to infinity.
 pub fn mean(chain: &Chain, rewards: &[f64]) -> Result<Found, Error> {

@@ -14,7 +14,7 @@ const SMALL: usize = 1000;
 const FIRST_SWEEPS: usize = 200;
 
 /// About how many multiplications of a dense elimination take as long as one visit to an edge.
-const VISIT_COST: f64 = 8.0;
+pub const VISIT_COST: f64 = 8.0;
 
 impl System {
     /// Its value, within `budget`; `method` is raised to the one used. The cost

@@ -6,10 +6,9 @@
 
 use std::collections::BTreeMap;
 
-use seldom_model::{Distribution, Expr, FoldOp, Model, UnaryOp};
+use seldom_model::{Distribution, Expr, FoldOp, Model, UnaryOp, Variable};
+use seldom_reduce::variable_classes;
 use seldom_splitting::RunRules;
-
-use super::symmetry::{is_counter, like_flags};
 
 /// One over the variance of a slope, per natural unit of its feature, before any data. It keeps
 /// a feature that few states show from getting an extreme slope, and allows about 1 a round.
@@ -19,6 +18,9 @@ const PRECISION: f64 = 3.0;
 const FEW: usize = 7;
 /// The most flags, the most counters and the most ages on offer, which bounds a pilot's memory.
 const MOST: usize = 32;
+/// A variable with more values than this is a counter, which always has an effect of its own. So
+/// many hold the modes of a component: working, failed in one of two ways, and in repair.
+const FLAG_VALUES: u32 = 4;
 
 /// An expression, with the precision of its slope.
 type Feature = (Expr, f64);
@@ -41,6 +43,21 @@ pub(super) fn candidates(
         .chain(variables(model))
         .chain(ages(model))
         .collect()
+}
+
+fn is_counter(variable: &Variable) -> bool {
+    variable.upper.abs_diff(variable.lower) >= FLAG_VALUES
+}
+
+/// The flags in groups of like ones.
+fn like_flags(model: &Model) -> Vec<Vec<usize>> {
+    let mut groups = BTreeMap::<_, Vec<usize>>::new();
+    for (id, class) in variable_classes(model).into_iter().enumerate() {
+        groups.entry(class).or_default().extend((!is_counter(&model.variables[id])).then_some(id));
+    }
+    let mut groups = Vec::from_iter(groups.into_values().filter(|group| !group.is_empty()));
+    groups.sort_unstable();
+    groups
 }
 
 /// The counters one by one, and then the flags.

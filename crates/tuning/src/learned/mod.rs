@@ -12,7 +12,6 @@ mod guess;
 mod likelihood;
 mod min_affine;
 mod selection;
-mod symmetry;
 mod tree;
 
 use rayon::prelude::*;

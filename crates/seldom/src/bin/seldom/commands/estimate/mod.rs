@@ -38,6 +38,9 @@ pub struct Args {
     /// Draw the sweep, the curve or the causes; with none of them, how the interval narrowed
     #[arg(long, value_name = "FILE.svg", value_hint = ValueHint::FilePath)]
     plot: Option<PathBuf>,
+    /// Print each decision of the set-up with its figures, on standard error
+    #[arg(long)]
+    verbose: bool,
     #[command(flatten)]
     settings: SettingsArgs,
 }
@@ -46,6 +49,15 @@ impl Args {
     pub fn run(self) -> Outcome {
         let settings = self.settings.into_settings();
         settings.validate()?;
+        if self.verbose {
+            let log = tracing_subscriber::fmt()
+                .with_writer(std::io::stderr)
+                .with_target(false)
+                .with_level(false);
+            log.with_max_level(tracing::Level::DEBUG)
+                .with_timer(tracing_subscriber::fmt::time::uptime())
+                .init();
+        }
         if let Some(path) = &self.plot {
             let stored = [&settings.checkpoint, &settings.setup, &settings.save_setup];
             plot::check_file(path, self.study.model.files().chain(stored.into_iter().flatten()))?;

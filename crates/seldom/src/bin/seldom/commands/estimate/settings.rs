@@ -125,6 +125,12 @@ struct Machine {
     /// Keep all that the pilot runs decide in this file
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     save_setup: Option<PathBuf>,
+    /// For tests: leave the numerical solver out of the default method
+    #[arg(long, hide = true)]
+    skip_numerical_value: bool,
+    /// For tests: make one cause a thousand times too low in the value functions
+    #[arg(long, hide = true)]
+    spoil_value_function: bool,
     /// Take the method from a file of --save-setup, with any seed and no pilot runs
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     setup: Option<PathBuf>,
@@ -162,6 +168,8 @@ impl SettingsArgs {
         settings.shard = machine.shard;
         settings.checkpoint = machine.checkpoint;
         settings.save_setup = machine.save_setup;
+        settings.skip_numerical_value = machine.skip_numerical_value;
+        settings.spoil_value_function = machine.spoil_value_function;
         settings.setup = machine.setup;
         settings
     }

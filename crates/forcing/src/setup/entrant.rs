@@ -1,0 +1,135 @@
+//! A design in the race, with its pilot runs.
+
+use seldom_estimators::{Range, Summary};
+use seldom_maths::square;
+use seldom_sim::Forcible;
+use seldom_splitting::{Cancel, Halt, Meter, Purpose, Round, Runner, Sampler, Stream, Tally};
+
+use super::guides::Source;
+use super::long_run::Doubt;
+use crate::design::{Origin, Recipe};
+use crate::engine::{Engine, Scratch};
+use crate::task::Quantity;
+
+/// The trials that a pass begins with, unless its value function is exact. More would only make runs fewer.
+const TRIALS: f64 = 4.0;
+/// A main trial has one for each so many of its departures, up to these. They make one run precise to a third.
+const MOST_TRIALS: f64 = 128.0;
+/// The runs that place the windows.
+const PLACING_RUNS: u64 = 8;
+/// The hits from which a pilot tells its work, and those that an estimate needs at least.
+const TELLING_HITS: u64 = 5;
+const LEAST_HITS: f64 = 100.0;
+
+/// An engine with what its pilot runs have shown.
+pub struct Entrant<P: Forcible> {
+    /// The engine, with its design.
+    pub engine: Engine<P>,
+    /// The place of the planner that has drafted it.
+    pub planner: usize,
+    /// Its pilot runs.
+    pub tally: Tally,
+    /// Why its result may be off.
+    pub doubt: Option<Doubt>,
+    /// If a mean time is taken from the long run, about how much it may be off for that.
+    pub start_shows: f64,
+    pub(super) source: Source,
+    /// What tells its streams from those of other pilots.
+    pub(super) purpose: Purpose,
+    /// The engine's clones, which keep what they have computed.
+    pub(super) sampler: Option<Sampler<Engine<P>>>,
+}
+
+impl<P: Forcible> Entrant<P> {
+    /// The work of one of its events, where that of a small model is 1.
+    pub(super) fn cost(&self) -> f64 {
+        let Engine { process, guides, coins, .. } = &self.engine;
+        1.0 + (process.channels() + 4 * coins.len()) as f64 / 40.0 + guides[0].1.cost()
+    }
+
+    /// The work of its pilot runs so far.
+    pub(super) fn spent(&self) -> f64 {
+        self.tally.events as f64 * self.cost()
+    }
+
+    /// What they say of the value.
+    pub fn summary(&self) -> Summary {
+        self.engine
+            .design
+            .measure(&self.engine.guides[0].0, Range::Signed)
+            .summary(&self.tally.samples)
+    }
+
+    /// The work that they predict for ±5%; infinite if they have hardly met the goal.
+    pub fn work(&self) -> f64 {
+        let summary = self.summary();
+        let growth = (summary.relative_variance() * square(1.96 / 0.05))
+            .max(LEAST_HITS / summary.hits as f64);
+        if summary.hits >= TELLING_HITS { self.spent() * growth } else { f64::INFINITY }
+    }
+
+    /// Sets the scale of each pass by what its value function expects of runs whose trials all end at once.
+    /// Gives the events that this has taken.
+    pub(super) fn place_windows(&mut self, work: f64, cancelled: Cancel) -> Result<u64, Halt> {
+        let (mut meter, engine) =
+            (Meter::new((work / self.cost()) as u64, cancelled), &mut self.engine);
+        engine.design.passes.iter_mut().for_each(|pass| (pass.scale, pass.blind) = (f64::MAX, 0.0));
+        let (mut scratch, mut tally, mut runs) = (Scratch::default(), Tally::default(), 0.0);
+        for run in 0..PLACING_RUNS {
+            match engine.run(
+                &mut scratch,
+                Stream::new(0, self.purpose, run),
+                &mut meter,
+                &mut tally,
+            ) {
+                Err(Halt::Spent) => break,
+                result => result?,
+            }
+            runs += 1.0;
+        }
+        let design = &mut engine.design;
+        let is_exact =
+            matches!(design.recipe, Recipe::Table { .. }) && engine.process.is_markovian();
+        let first = design.passes[0].quantity;
+        for (pass, &[offered, departures]) in design.passes.iter_mut().zip(&scratch.offers) {
+            let is_constant = match design.recipe {
+                Recipe::Table { .. } => pass.quantity == Quantity::Returns,
+                Recipe::Plain | Recipe::Constant => true,
+                _ => pass.quantity != first,
+            };
+            let trials = match design.origin {
+                Origin::Main(..) => (departures / runs / TRIALS).clamp(TRIALS, MOST_TRIALS),
+                _ if is_exact || pass.quantity != first => 1.0,
+                _ => TRIALS,
+            };
+            // With nothing expected, the value function is of no use, and any scale will do.
+            pass.scale = Some(offered / runs / trials)
+                .filter(|it| it.is_normal() && !is_constant)
+                .unwrap_or(1.0);
+            pass.blind =
+                if is_constant { 1.0 } else { trials * runs / departures.max(1.0) } / TRIALS;
+        }
+        (self.tally, self.sampler) = Default::default();
+        Ok(meter.events())
+    }
+
+    /// Makes pilot runs until they have taken this `work`, and gives the events that it has added.
+    pub(super) fn extend(&mut self, work: f64, seed: u64, cancelled: Cancel) -> Result<u64, Halt> {
+        let (before, last) = (self.tally.events, (work / self.cost()) as u64 + 1);
+        let sampler = self.sampler.get_or_insert_with(|| Sampler::new(self.engine.clone()));
+        while self.tally.events < last {
+            let Tally { runs, events, .. } = self.tally;
+            let more = ((last - events) * runs / events.max(1)).min(8 * runs).max(2);
+            let (purpose, chunk, budget) =
+                (self.purpose, more.div_ceil(8), last - events + last / 2);
+            match sampler.sample(
+                &Round { seed, purpose, runs: runs..runs + more, chunk, budget, cancelled },
+                &mut self.tally,
+            ) {
+                Err(Halt::Spent) => break,
+                result => result?,
+            }
+        }
+        Ok(self.tally.events - before)
+    }
+}

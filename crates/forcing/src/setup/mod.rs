@@ -1,0 +1,14 @@
+//! From a process and a task to a design: survey, value functions, race and audit.
+
+mod audit;
+mod entrant;
+mod guides;
+mod long_run;
+mod planner;
+mod race;
+mod survey;
+
+pub use entrant::Entrant;
+pub use long_run::{Doubt, Window};
+pub use planner::{Planner, Subject};
+pub use race::Race;

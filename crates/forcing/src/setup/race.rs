@@ -1,0 +1,347 @@
+//! The race of the value functions.
+//!
+//! They are drafted in the order of their cost, each only if the best so far needs more work than it would
+//! take to make. The best then gets budgets that double for as long as it stays the best.
+
+use seldom_estimators::Summary;
+use seldom_sim::Forcible;
+use seldom_splitting::{Cancel, Halt, Meter, Purpose, Runner, Stream, Tally};
+
+use super::audit::{MARGIN, audit};
+use super::entrant::Entrant;
+use super::guides::Source;
+use super::long_run::Doubt;
+use super::planner::{Draft, Planner};
+use crate::design::{Pass, Recipe};
+use crate::engine::Scratch;
+use crate::explain::Sightings;
+
+/// The events that the first table may try, in some milliseconds. Each later one may try eight times as many.
+const FIRST_TABLE: usize = 15_000;
+/// The work that a stage must be able to save, for each of those events.
+const WORTH: f64 = 8.0;
+/// The work of a first pilot, that of the winner's pilots in all, and that of the audit. A unit of work is
+/// an event of a small model, which takes about 0.3 µs.
+const FIRST_PILOT: f64 = 15_000.0;
+const LAST_PILOT: f64 = 120_000.0;
+const AUDIT: f64 = 80_000.0;
+/// The most work for a pilot that has not met the goal often enough, if nothing else has.
+const LONGEST_PILOT: f64 = 2e6;
+/// How many times more work a design is worth that nothing speaks against.
+const PENALTY: f64 = 1e4;
+/// A mean time is taken from the long run only if the start shows for less than this share of it.
+const START_SHOWS: f64 = 0.01;
+/// An earlier time of a curve gets a pass of its own if its variance is this many times that of the last.
+const STARVED: f64 = 6.0;
+
+/// The pilot runs of several planners for one task.
+pub struct Race<'a, P: Forcible> {
+    /// One for each form of the model.
+    pub planners: Vec<Planner<'a, P>>,
+    entrants: Vec<Entrant<P>>,
+    seed: u64,
+    cancelled: Cancel<'a>,
+    pilots: u32,
+    events: u64,
+    /// The size of the next table, and the tables that no larger one would improve, by planner and lumping.
+    size: usize,
+    finished: Vec<(usize, bool)>,
+    /// The value, once it is proven to be 0, 1 or infinite.
+    pub exact: Option<f64>,
+    /// The number of states, if a table has listed a Markov chain whole.
+    pub states: Option<usize>,
+    /// Whether a table has shown that some states never lead back to the usual ones.
+    pub has_trap: bool,
+    /// Between which bounds the value lies, by the audit and by the pilots that have found the most.
+    pub bounds: [f64; 2],
+}
+
+impl<'a, P: Forcible> Race<'a, P> {
+    /// One with no entrant yet. There must be a planner.
+    pub fn new(planners: Vec<Planner<'a, P>>, seed: u64) -> Self {
+        let (cancelled, bounds) =
+            (planners[0].subject.cancelled, [f64::NEG_INFINITY, f64::INFINITY]);
+        let (entrants, pilots, events, finished, exact, states, has_trap) = Default::default();
+        Self {
+            planners,
+            entrants,
+            seed,
+            cancelled,
+            pilots,
+            events,
+            size: FIRST_TABLE,
+            finished,
+            exact,
+            states,
+            has_trap,
+            bounds,
+        }
+    }
+
+    /// The events of all pilots and searches.
+    pub fn events(&self) -> u64 {
+        self.events + self.planners.iter().map(|it| it.events).sum::<u64>()
+    }
+
+    /// The least work that an entrant is expected to need for ±5%.
+    pub fn work(&self) -> f64 {
+        let best = self.best().map_or(f64::INFINITY, |best| self.handicap(&self.entrants[best]));
+        if self.exact.is_some() { 0.0 } else { best }
+    }
+
+    fn best(&self) -> Option<usize> {
+        // Of those that have told nothing, the one with the most hits is the most promising.
+        let rank = |&it: &usize| {
+            (self.handicap(&self.entrants[it]).to_bits(), u64::MAX - self.entrants[it].tally.hits)
+        };
+        (0..self.entrants.len()).min_by_key(rank)
+    }
+
+    /// The work of `entrant`, with a penalty if something speaks against it.
+    fn handicap(&self, entrant: &Entrant<P>) -> f64 {
+        let summary = entrant.summary();
+        let is_doubted =
+            entrant.doubt.is_some() || entrant.start_shows > START_SHOWS * summary.mean.abs();
+        let is_refuted = self.excludes(summary.mean, summary.relative_variance());
+        entrant.work()
+            * if is_doubted { PENALTY } else { 1.0 }
+            * if is_refuted { PENALTY } else { 1.0 }
+    }
+
+    /// Whether the bounds rule out an estimate with this `mean` and `relative_variance`.
+    pub fn excludes(&self, mean: f64, relative_variance: f64) -> bool {
+        let reach = MARGIN * relative_variance.sqrt() * mean.abs();
+        mean + reach < self.bounds[0] || mean - reach > self.bounds[1]
+    }
+
+    /// Enters the value functions that take some hundredths of a second at most: small tables and the diagram.
+    /// The first planner's model must be the one with its true clocks.
+    pub fn enter_quick_ones(&mut self) -> Result<(), Halt> {
+        self.enter_tables(FIRST_TABLE)?;
+        if self.work() > WORTH * FIRST_TABLE as f64 && self.planners[0].is_common() {
+            self.enter(0, Recipe::Constant)?;
+        }
+        if self.work() > WORTH * FIRST_TABLE as f64 {
+            self.enter(0, Recipe::Diagram)?;
+        }
+        Ok(())
+    }
+
+    /// Enters ever larger tables, while they are worth it and try at most so many events.
+    pub fn enter_tables(&mut self, most: usize) -> Result<(), Halt> {
+        while self.size <= most && self.work() > WORTH * self.size as f64 {
+            let size = self.size;
+            // A small model is best listed as it is, and a large one with its like parts lumped.
+            let order = if size == FIRST_TABLE { [false, true] } else { [true, false] };
+            for (planner, is_lumped) in
+                (0..self.planners.len()).rev().flat_map(|it| order.map(|is_lumped| (it, is_lumped)))
+            {
+                if self.work() > WORTH * size as f64
+                    && !self.finished.contains(&(planner, is_lumped))
+                {
+                    self.enter(planner, Recipe::Table { size, is_lumped })?;
+                }
+            }
+            self.size *= 8;
+        }
+        Ok(())
+    }
+
+    /// Lets the `planner` in this place draft a design, and makes its first pilot.
+    pub fn enter(&mut self, planner: usize, recipe: Recipe) -> Result<(), Halt> {
+        let _stage = tracing::info_span!("value function", planner, ?recipe).entered();
+        let Draft { engine, source, exact, doubt, start_shows } =
+            self.planners[planner].draft(recipe.clone())?;
+        (self.exact, self.has_trap) =
+            (self.exact.or(exact), self.has_trap || doubt == Some(Doubt::Trap));
+        let mut work = FIRST_PILOT;
+        if let Recipe::Table { size, is_lumped } = recipe {
+            let Planner { process, subject, .. } = &self.planners[planner];
+            let states = if let Source::Chain(chain) = &source {
+                chain.is_whole().then(|| chain.states())
+            } else {
+                None
+            };
+            let is_exact = states.is_some() && process.is_markovian();
+            let is_final = is_exact && !subject.task.is_timed() && engine.is_some()
+                || doubt == Some(Doubt::Trap);
+            self.states = self.states.or(states.filter(|_| is_exact && !is_lumped));
+            self.finished.extend(
+                (is_final || matches!(source, Source::None)).then_some((planner, is_lumped)),
+            );
+            self.finished.extend((states.is_some() && !is_lumped).then_some((planner, true)));
+            work = work.max(size as f64 / 2.0);
+        }
+        let Some(engine) = engine else {
+            tracing::info!(exact, "it gives no design");
+            return Ok(());
+        };
+        let (purpose, tally) = (self.purpose(), Tally::default());
+        let mut entrant =
+            Entrant { engine, planner, tally, doubt, start_shows, source, purpose, sampler: None };
+        self.events += entrant.place_windows(LONGEST_PILOT, self.cancelled)?;
+        self.entrants.push(entrant);
+        self.extend(self.entrants.len() - 1, work)?;
+        // Runs that are long, or have had a hit, may well tell after some more.
+        while let [.., last] = &self.entrants[..]
+            && last.work().is_infinite()
+            && (last.tally.hits > 0 || last.tally.runs < 10)
+            && work < 8.0 * LAST_PILOT.min(self.work() / WORTH / 8.0)
+        {
+            work *= 2.0;
+            self.extend(self.entrants.len() - 1, work)?;
+        }
+        Ok(())
+    }
+
+    fn purpose(&mut self) -> Purpose {
+        self.pilots += 1;
+        // The streams are apart from those of the other engines' pilots.
+        Purpose::Pilot(1 << 24 | self.pilots)
+    }
+
+    /// Lets the pilots of an entrant go on to this `work`.
+    fn extend(&mut self, index: usize, work: f64) -> Result<(), Halt> {
+        let entrant = &mut self.entrants[index];
+        self.events += entrant.extend(work, self.seed, self.cancelled)?;
+        let (summary, design, Tally { runs, hits, events, .. }) =
+            (entrant.summary(), &entrant.engine.design, &entrant.tally);
+        let (estimate, error) = (summary.mean, summary.relative_variance().sqrt());
+        tracing::info!(recipe = ?design.recipe, runs, hits, events, estimate, error, work = entrant.work(), "pilot");
+        // An estimate can only be too low for what it has missed. If two disagree, the higher is trusted.
+        if entrant.doubt.is_none() && summary.hits >= 30 && estimate > 0.0 && !self.has_trap {
+            let (is_inverse, reach) = (
+                design.is_inverse(&entrant.engine.guides[0].0),
+                1.0 + 2.0 * MARGIN * error.max(0.01),
+            );
+            let (bound, shows) =
+                (if is_inverse { estimate * reach } else { estimate / reach }, entrant.start_shows);
+            self.narrow(is_inverse, bound + shows);
+        }
+        Ok(())
+    }
+
+    fn narrow(&mut self, is_upper: bool, bound: f64) {
+        let [lower, upper] = self.bounds;
+        self.bounds = if is_upper { [lower, upper.min(bound)] } else { [lower.max(bound), upper] };
+    }
+
+    /// Lets the best entrant go on until its pilots have taken enough work to be trusted.
+    pub fn confirm(&mut self) -> Result<(), Halt> {
+        while let Some(best) = self.best().filter(|_| self.exact.is_none()) {
+            let entrant = &self.entrants[best];
+            let enough = (entrant.work() / WORTH / WORTH).clamp(LAST_PILOT, LONGEST_PILOT);
+            if entrant.spent() >= enough || entrant.engine.design.recipe == Recipe::Plain {
+                break;
+            }
+            self.extend(best, (2.0 * entrant.spent()).min(1.01 * enough))?;
+        }
+        Ok(())
+    }
+
+    /// Narrows the bounds by blind runs, which begin as those of the best entrant do.
+    pub fn audit(&mut self) -> Result<(), Halt> {
+        let (Some(best), None, purpose) = (self.best(), self.exact, self.purpose()) else {
+            return Ok(());
+        };
+        let Entrant { engine, start_shows, doubt, .. } = &self.entrants[best];
+        let found = audit(
+            engine,
+            (self.seed, purpose),
+            (AUDIT / self.entrants[best].cost().sqrt()) as u64,
+            self.cancelled,
+        )?;
+        let Tally { runs, hits, events, .. } = found.tally;
+        let is_inverse = engine.design.is_inverse(&engine.guides[0].0);
+        let bound = if is_inverse { found.bound.recip() + start_shows } else { found.bound };
+        tracing::info!(runs, hits, events, bound, is_upper = is_inverse, "audit");
+        self.events += events;
+        if doubt.is_none() && !self.has_trap && found.bound > 0.0 {
+            self.narrow(is_inverse, bound);
+        }
+        Ok(())
+    }
+
+    /// The best entrant, with all that a curve or the causes need; none if there is none.
+    pub fn winner(&mut self) -> Result<Option<Entrant<P>>, Halt> {
+        let Some(best) = self.best() else { return Ok(None) };
+        self.complete_curve(best)?;
+        let mut winner = self.entrants.swap_remove(best);
+        winner.doubt = winner.doubt.or(self.has_trap.then_some(Doubt::Trap));
+        if let Some((explainer, (model, _))) =
+            winner.engine.explainer.clone().zip(self.planners[winner.planner].subject.model)
+        {
+            let (mut scratch, mut tally, purpose) =
+                (Scratch::default(), Tally::default(), self.purpose());
+            let mut meter =
+                Meter::new((4.0 * LAST_PILOT / winner.cost().sqrt()) as u64, self.cancelled);
+            scratch.sightings = Some(Sightings::default());
+            let ended = (0..).try_for_each(|run| {
+                winner.engine.run(
+                    &mut scratch,
+                    Stream::new(self.seed, purpose, run),
+                    &mut meter,
+                    &mut tally,
+                )
+            });
+            ended.or_else(|halt| if matches!(halt, Halt::Spent) { Ok(()) } else { Err(halt) })?;
+            let name = |channel| winner.engine.process.name(channel);
+            let explanation =
+                explainer.explain(&scratch.sightings.unwrap_or_default(), model, &name);
+            (winner.engine.explanation, self.events) =
+                (Some(explanation.into()), self.events + meter.events());
+        }
+        tracing::info!(design = ?winner.engine.design, work = winner.work(), "chose weighted runs");
+        Ok(Some(winner))
+    }
+
+    /// Gives a pass of its own to each time of a curve that the passes for later ones seldom meet.
+    fn complete_curve(&mut self, index: usize) -> Result<(), Halt> {
+        loop {
+            let entrant = &mut self.entrants[index];
+            let (samples, passes) = (&entrant.tally.samples, &entrant.engine.design.passes);
+            let (last, times) =
+                (passes[passes.len() - 1].clone(), entrant.engine.guides[0].0.times.len());
+            let variance = |point: usize| {
+                let moments = if point + 1 == times {
+                    samples.first().clone()
+                } else {
+                    samples.entry(point + 1)
+                };
+                if moments.hits() < 30 {
+                    f64::INFINITY
+                } else {
+                    Summary::from(&moments).relative_variance() * moments.count() as f64
+                }
+            };
+            let is_guided = !matches!(
+                entrant.engine.design.recipe,
+                Recipe::Plain | Recipe::Constant | Recipe::Importance(_)
+            );
+            let starved = (0..last.points[1])
+                .rfind(|&it| variance(it) > STARVED * variance(last.points[1]).max(1.0));
+            let Some(point) = starved.filter(|_| is_guided) else { return Ok(()) };
+            let pass = Pass { points: [0, point], ..last };
+            let Some(guide) = self.planners[entrant.planner].guide(
+                &entrant.engine.design,
+                &pass,
+                &entrant.source,
+            )?
+            else {
+                return Ok(());
+            };
+            entrant
+                .engine
+                .design
+                .passes
+                .iter_mut()
+                .next_back()
+                .into_iter()
+                .for_each(|it| it.points[0] = point + 1);
+            entrant.engine.design.passes.push(pass);
+            entrant.engine.guides.push(guide);
+            self.events += entrant.place_windows(LONGEST_PILOT, self.cancelled)?;
+            self.extend(index, LAST_PILOT)?;
+        }
+    }
+}

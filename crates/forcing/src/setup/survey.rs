@@ -1,0 +1,175 @@
+//! What a short plain run shows of a process. It is the same for every seed.
+
+use seldom_model::StateStore;
+use seldom_sim::{Forcible, Pace};
+use seldom_splitting::Halt;
+
+use crate::coins::{Coin, likeliest_start};
+use crate::probe::{PlainStep, Probe, is_fresh};
+use crate::task::Task;
+
+/// The events and the runs that are watched: enough to find a state that takes a fiftieth of the time,
+/// in about a millisecond.
+const EVENTS: f64 = 3000.0;
+const RUNS: f64 = 200.0;
+/// The fewest visits, or ends of runs, that count as happening again and again.
+pub(super) const OFTEN: f64 = 5.0;
+/// A goal is common from this probability on. Plain runs then reach ±10% in some two thousand.
+const COMMON: f64 = 0.15;
+/// A step is rare if those that are as slow make less than this share of the events where they are enabled.
+const RARE: f64 = 1e-3;
+/// The values of all states that are told apart: 8 MB. A usual state comes up long before that.
+const MOST_VALUES: usize = 2_000_000;
+
+/// What plain runs have done in one state.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Visits {
+    pub count: f64,
+    /// Those at which every running clock had just been set.
+    pub fresh: f64,
+    pub time: f64,
+    /// Whether a clock with memory runs there.
+    pub has_memory: bool,
+}
+
+pub(super) struct Survey<S> {
+    /// The likeliest first state.
+    pub first: S,
+    pub coins: Vec<Coin>,
+    /// Whether every run begins there.
+    pub is_only_start: bool,
+    /// The state that is best to come back to, if runs keep coming back to any.
+    pub usual: Option<(S, Visits)>,
+    pub events: f64,
+    /// The runs that have ended.
+    pub runs: f64,
+    /// The time of all runs.
+    pub time: f64,
+    /// The mean time of the shortest state that was met.
+    pub finest: f64,
+    /// Whether the goal is met so often that nothing need be done about it.
+    pub is_common: bool,
+    pub has_rare_steps: bool,
+}
+
+impl<S: Clone> Survey<S> {
+    pub fn new<P: Forcible<State = S>>(probe: &mut Probe<P>, task: &Task) -> Result<Self, Halt> {
+        let ((first, coins), starts) =
+            (likeliest_start(probe)?, probe.starts()?.unwrap_or_default());
+        let variables = probe.process.variables(&first).to_vec();
+        let is_only_start = !starts.is_empty()
+            && starts.iter().all(|it| probe.process.variables(&it.state) == variables);
+        let has_rare_steps = starts.is_empty() || starts.iter().any(|it| it.chance < RARE);
+        let (events, runs, time, is_common) = Default::default();
+        let means = (0..probe.process.channels())
+            .filter_map(|it| probe.process.distribution(it))
+            .map(|it| it.mean());
+        let finest = means.fold(f64::INFINITY, f64::min);
+        let mut survey = Self {
+            first,
+            coins,
+            is_only_start,
+            usual: None,
+            events,
+            runs,
+            time,
+            finest,
+            is_common,
+            has_rare_steps,
+        };
+
+        let (mut states, mut seen) =
+            (StateStore::new(variables.len()), Vec::<(Option<S>, Visits)>::new());
+        states.insert(&variables);
+        let (mut state, mut now) = (probe.process.start(&mut probe.random)?, 0.0);
+        let (mut hits, mut goal_time) = (0.0, 0.0);
+        while survey.events < EVENTS && survey.runs < RUNS {
+            let (observed, values) =
+                (probe.process.observe(&state), probe.process.variables(&state));
+            let has_room = states.len() * values.len() < MOST_VALUES;
+            let id = if has_room { Some(states.insert(values)) } else { states.find(values) };
+            seen.resize_with(states.len(), Default::default);
+            if let Some((kept, visits)) = id.map(|id| &mut seen[id]) {
+                visits.count += 1.0;
+                if visits.count == OFTEN {
+                    *kept = Some(state.clone());
+                    visits.has_memory = probe.process.opaque_channel().is_some()
+                        || probe.process.enabled(&state).any(|it| !matches!(it.1, Pace::Rate(_)));
+                }
+                visits.fresh += f64::from(is_fresh(probe.process, &state));
+                // Of a large model's states, some will do.
+                if visits.count == 1.0
+                    && (states.len() * probe.process.channels()) as f64 <= EVENTS * RUNS / 8.0
+                {
+                    survey.note_rates(probe, &state, task.deadline());
+                }
+            }
+            let is_hit = observed.goal && task.ends_at_goal() && now >= task.start;
+            let PlainStep { duration, fired } = match is_hit || observed.ends {
+                true => PlainStep { duration: 0.0, fired: None },
+                false => probe.step(&mut state, task.deadline() - now)?,
+            };
+            let duration = if duration.is_finite() { duration } else { 0.0 };
+            id.into_iter().for_each(|id| seen[id].1.time += duration);
+            (now, survey.time, survey.events) =
+                (now + duration, survey.time + duration, survey.events + 1.0);
+            goal_time += if observed.goal { duration } else { 0.0 };
+            if fired.is_none() {
+                // Where only an instant counts, a goal that is common before it says nothing.
+                hits += f64::from(
+                    is_hit || observed.goal && !task.ends_at_goal() && now >= task.deadline(),
+                );
+                (state, now) = (probe.process.start(&mut probe.random)?, 0.0);
+                survey.runs += 1.0;
+            }
+        }
+        survey.is_common = match task.ends_at_goal() || task.question == crate::Question::Instant {
+            true => hits >= OFTEN.min(survey.runs).max(2.0) && hits >= COMMON * survey.runs,
+            false => goal_time > COMMON * survey.time,
+        };
+        // A state with no memory needs no warm-up, and the first needs no way to it.
+        let merit = |(id, (_, visits)): &(usize, (_, Visits))| {
+            let is_fit = visits.count >= OFTEN * (1.0 + survey.runs).min(2.0);
+            f64::from(is_fit)
+                * visits.time
+                * if visits.has_memory { 1.0 } else { 100.0 }
+                * if *id == 0 { 3.0 } else { 1.0 }
+        };
+        let best = seen
+            .into_iter()
+            .enumerate()
+            .filter(|it| merit(it) > 0.0)
+            .max_by(|one, other| merit(one).total_cmp(&merit(other)));
+        survey.usual = best.and_then(|(_, (state, visits))| Some((state?, visits)));
+        Ok(survey)
+    }
+
+    fn note_rates<P: Forcible<State = S>>(&mut self, probe: &Probe<P>, state: &S, deadline: f64) {
+        let rates = Vec::from_iter(
+            probe.process.enabled(state).map(|(channel, pace)| probe.rate(channel, pace)),
+        );
+        let (total, slowest) =
+            (rates.iter().sum::<f64>(), rates.iter().copied().fold(f64::INFINITY, f64::min));
+        let as_slow: f64 = rates.iter().filter(|&&rate| rate <= 10.0 * slowest).sum();
+        self.has_rare_steps |= !rates.is_empty() && as_slow < RARE * (total + deadline.recip());
+        self.finest = self.finest.min(total.recip());
+    }
+
+    /// The time that a run lasts, or a lower bound if none has ended.
+    pub fn duration(&self) -> f64 {
+        self.time / self.runs.max(1.0)
+    }
+
+    /// The events of a run, or a lower bound if none has ended and it has no `deadline`.
+    pub fn run_events(&self, deadline: f64) -> f64 {
+        let duration =
+            if self.runs == 0.0 && deadline.is_finite() { deadline } else { self.duration() };
+        if self.time > 0.0 { duration / self.time * self.events } else { 1.0 }
+    }
+
+    /// The mean time for which runs stay away from the usual state, or else that between two events.
+    pub fn time_out(&self) -> f64 {
+        let away = self.usual.as_ref().map(|(_, it)| (self.time - it.time).max(0.0) / it.count);
+        away.unwrap_or(f64::INFINITY).min(self.time / self.events)
+    }
+}

@@ -1,0 +1,136 @@
+//! A chain with the ages of its clocks spelt out. A *cell* is a state with a band for each of its slots.
+
+use std::sync::Arc;
+
+use seldom_model::Distribution;
+
+use super::chain::{Chain, Edge, FRESH, Move, SLOTS};
+use crate::value::MeanRates;
+use crate::value::bands::{Band, bands};
+
+/// The resolutions that are tried, of which the last only once no life has bands.
+const RESOLUTIONS: [f64; 4] = [8.0, 4.0, 2.0, 1.0];
+
+/// The band of each slot.
+pub(super) type Ages = [usize; SLOTS];
+
+pub(super) struct Cells {
+    pub chain: Arc<Chain>,
+    /// By channel, the bands of its clock; none if it counts by its mean rate.
+    pub bands: Vec<Arc<[Band]>>,
+    /// By node, its first cell; then their number.
+    pub first: Vec<usize>,
+    /// By node, the channel of each slot. It is empty if no clock has bands.
+    slots: Vec<[Option<u32>; SLOTS]>,
+}
+
+impl Cells {
+    /// The finest that have at most about so many `edges`. The clocks that run from the start lose their
+    /// bands first, the longest first, and then those with a light tail, whose mean rate errs upward. Gives
+    /// none if the others are too many.
+    pub fn new(chain: Arc<Chain>, rates: &MeanRates, times: [f64; 2], edges: f64) -> Option<Self> {
+        let slots = |node| {
+            let mut slots = [None; SLOTS];
+            chain.moves(node).iter().for_each(|it| {
+                it.slot.into_iter().for_each(|slot| slots[slot as usize] = Some(it.channel))
+            });
+            slots
+        };
+        let channels = 0..chain.keys.has_slot.len();
+        let law = |channel: usize| {
+            Some((channel, rates.distribution(channel).filter(|_| chain.keys.has_slot[channel])?))
+        };
+        let mut kept = Vec::from_iter(channels.clone().filter_map(law));
+        let slots = (0..chain.states()).filter(|_| !kept.is_empty()).map(slots).collect();
+        let most = edges.max(2.0 * chain.edges.len() as f64) * chain.states() as f64
+            / (chain.edges.len() + 1) as f64;
+        let mut cells = Self { bands: Vec::new(), first: Vec::new(), slots, chain };
+        let rank = |&(channel, law): &(usize, Distribution)| {
+            let is_heavy = law.hazard(20.0 * law.mean()) < 20.0;
+            (
+                if rates.runs_at_first(channel) { 2 } else { u8::from(!is_heavy) },
+                law.mean().to_bits(),
+            )
+        };
+        kept.sort_by_key(rank);
+        loop {
+            let last = kept.last().map(rank);
+            for &resolution in
+                &RESOLUTIONS[..RESOLUTIONS.len() - usize::from(last.is_some_and(|it| it.0 == 2))]
+            {
+                cells.bands = vec![Arc::default(); channels.len()];
+                for alike in kept.chunk_by(|one, next| one.1 == next.1) {
+                    let shared = Arc::from(bands(alike[0].1, resolution, times));
+                    alike.iter().for_each(|it| cells.bands[it.0] = Arc::clone(&shared));
+                }
+                let counts = (0..cells.chain.states())
+                    .map(|node| cells.counts(node).map(|it| it as f64).iter().product::<f64>());
+                if kept.is_empty() || counts.clone().sum::<f64>() <= most {
+                    let firsts = counts.scan(0, |sum, count| {
+                        Some(std::mem::replace(sum, *sum + count as usize) + count as usize)
+                    });
+                    cells.first = [0].into_iter().chain(firsts).collect();
+                    return Some(cells);
+                }
+            }
+            last.filter(|it| it.0 > 0)?;
+            kept.retain(|it| Some(rank(it)) != last);
+        }
+    }
+
+    /// Their number.
+    pub fn len(&self) -> usize {
+        self.first[self.chain.states()]
+    }
+
+    /// The bands of a `slot` of `node`.
+    #[inline]
+    pub fn bands_of(&self, node: usize, slot: usize) -> &[Band] {
+        let channel = self.slots.get(node).and_then(|slots| slots[slot]);
+        channel.map_or(&[], |channel| &self.bands[channel as usize])
+    }
+
+    fn counts(&self, node: usize) -> Ages {
+        std::array::from_fn(|slot| self.bands_of(node, slot).len().max(1))
+    }
+
+    /// The cell of `node` in which each slot has the band that `age` gives it.
+    #[inline]
+    pub fn cell(&self, node: usize, age: impl Fn(usize, &[Band]) -> usize) -> usize {
+        let Some(slots) = self.slots.get(node) else { return node };
+        let used =
+            slots.iter().map_while(|&channel| Some(&*self.bands[channel? as usize])).enumerate();
+        let digit = |index, (slot, bands): (usize, &[Band])| match bands.len() {
+            0 => index,
+            count => index * count + age(slot, bands).min(count - 1),
+        };
+        self.first[node] + used.fold(0, digit)
+    }
+
+    /// The ages of the cell of `node` with this `index` among those of the node.
+    pub fn ages(&self, node: usize, mut index: usize) -> Ages {
+        let mut ages = [0; SLOTS];
+        for slot in (0..SLOTS).rev().filter(|_| !self.slots.is_empty()) {
+            let count = self.bands_of(node, slot).len().max(1);
+            (ages[slot], index) = (index % count, index / count);
+        }
+        ages
+    }
+
+    /// The cell to which `edge` leads from one with these `ages`.
+    #[inline]
+    pub fn target(&self, edge: &Edge, ages: &Ages) -> usize {
+        let age = |slot: usize, _: &[Band]| {
+            if edge.sources[slot] == FRESH { 0 } else { ages[edge.sources[slot] as usize] }
+        };
+        self.cell(edge.target as usize, age)
+    }
+
+    /// The rate of all members of a move of `node`, where `mean` gives that of a clock with no bands.
+    pub fn rate(&self, node: usize, of: &Move, ages: &Ages, mean: &[f64]) -> f64 {
+        let band =
+            of.slot.and_then(|slot| self.bands_of(node, slot as usize).get(ages[slot as usize]));
+        f64::from(of.members)
+            * of.rate.or(band.map(|it| it.expiry)).unwrap_or(mean[of.channel as usize])
+    }
+}

@@ -1,0 +1,152 @@
+//! A value function that is solved on the likeliest states. For a Markov chain that it holds whole, it is
+//! exact, and all runs give nearly the same sample. A state beyond its edge has the highest value.
+
+mod cells;
+mod chain;
+mod solve;
+
+use std::sync::Arc;
+
+use seldom_sim::Forcible;
+use seldom_splitting::Halt;
+
+use self::cells::{Ages, Cells};
+pub(crate) use self::chain::{Chain, Keys};
+use self::chain::{Move, SLOTS, View};
+pub(crate) use self::solve::Problem;
+use self::solve::Solution;
+use super::bands::band_at;
+use super::{Step, ValueFunction, slice_at};
+use crate::task::Quantity;
+
+#[derive(Clone)]
+pub(crate) struct Table {
+    cells: Arc<Cells>,
+    solution: Arc<Solution>,
+    quantity: Quantity,
+    /// The time from which anything counts.
+    start: f64,
+    finest: f64,
+    is_discrete: bool,
+    /// The state that it has entered, with its node if it is in the table, and the time.
+    view: View,
+    node: Option<usize>,
+    time: f64,
+}
+
+impl Table {
+    /// The solution of `problem` on `chain`, unless that takes too long.
+    pub fn new(chain: &Arc<Chain>, problem: &Problem) -> Result<Option<Self>, Halt> {
+        let Problem { task, quantity, finest, is_discrete, .. } = *problem;
+        let edges = problem.edges / if task.is_timed() { 8.0 } else { 1.0 };
+        let Some(cells) =
+            Cells::new(chain.clone(), problem.rates, [finest, task.deadline()], edges)
+        else {
+            return Ok(None);
+        };
+        Ok(problem.solve(&cells)?.map(|solution| {
+            tracing::debug!(
+                cells = cells.len(),
+                slices = solution.starts.len(),
+                "solved a table of {quantity:?}"
+            );
+            let (cells, solution, view) = (cells.into(), solution.into(), View::default());
+            Self {
+                cells,
+                solution,
+                quantity,
+                start: task.start,
+                finest,
+                is_discrete,
+                view,
+                node: None,
+                time: 0.0,
+            }
+        }))
+    }
+
+    /// The band of each slot of `node` after `delay`. A clock of an unknown age is taken to be in the middle.
+    #[inline]
+    fn ages(&self, node: usize, delay: f64) -> Ages {
+        let mut ages = [0; SLOTS];
+        for (slot, (band, &(.., age))) in ages.iter_mut().zip(&self.view.slots).enumerate() {
+            let bands = self.cells.bands_of(node, slot);
+            *band = if age.is_nan() { bands.len() / 4 } else { band_at(bands, age + delay) };
+        }
+        ages
+    }
+}
+
+impl<P: Forcible> ValueFunction<P> for Table {
+    #[inline]
+    fn enter(&mut self, process: &P, state: &P::State, time: f64) {
+        let chain = &self.cells.chain;
+        chain.keys.view(process, state, &mut self.view);
+        let node = chain.numbers.get(&self.view.key).map(|&it| it as usize);
+        (self.node, self.time) = (node.filter(|&it| !chain.nodes[it].is_open), time);
+    }
+
+    #[inline]
+    fn value(&mut self, delay: f64) -> f64 {
+        let Some(node) = self.node else { return self.solution.bound };
+        let (ages, slice) =
+            (self.ages(node, delay), slice_at(&self.solution.starts, self.time + delay));
+        self.solution.values[slice][self.cells.cell(node, |slot, _| ages[slot])]
+    }
+
+    #[inline]
+    fn look_ahead(&mut self, _: &mut P, _: &P::State, delay: f64, steps: &mut [Step]) {
+        let Some(node) = self.node else {
+            return steps.iter_mut().for_each(|step| step.value = self.solution.bound);
+        };
+        let (chain, ages, Solution { starts, values, .. }) =
+            (&*self.cells.chain, self.ages(node, delay), &*self.solution);
+        let slice = slice_at(starts, self.time + delay + f64::from(self.is_discrete));
+        // After the last of a DTMC's steps, only the deadline is left.
+        let is_last = self.is_discrete
+            && starts.len() > 1
+            && starts[slice] <= self.time
+            && slice + 1 == starts.len()
+            && starts[slice] - starts[slice - 1] == 1.0;
+        let (values, counts) =
+            (&values[slice + usize::from(is_last)], f64::from(self.time >= self.start));
+        let after = |of: &Move| {
+            let worth = chain.edges(of).iter().map(|edge| {
+                let later = if Some(edge.target as usize) == chain.usual {
+                    0.0
+                } else {
+                    values[self.cells.target(edge, &ages)]
+                };
+                edge.chance * (counts * Problem::earned(self.quantity, edge) + later)
+            });
+            worth.sum::<f64>()
+        };
+        let (moves, mut last) = (chain.moves(node), None);
+        for step in steps {
+            let slot = self
+                .view
+                .slots
+                .iter()
+                .take(SLOTS)
+                .position(|it| it.1 == step.channel)
+                .map(|it| it as u8);
+            let wanted = (chain.keys.role(step.channel, &self.view), slot);
+            step.value = match last {
+                Some((known, value)) if known == wanted => value,
+                _ => match moves.binary_search_by_key(&wanted, |it| (it.role, it.slot)) {
+                    Ok(found) => after(&moves[found]),
+                    Err(_) => self.solution.bound,
+                },
+            };
+            last = Some((wanted, step.value));
+        }
+    }
+
+    fn finest(&self) -> f64 {
+        self.finest
+    }
+
+    fn cost(&self) -> f64 {
+        self.cells.chain.keys.symmetry.as_ref().map_or(0.0, |it| it.size() as f64 / 80.0)
+    }
+}

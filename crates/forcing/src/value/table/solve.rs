@@ -1,0 +1,255 @@
+//! The expected score from each cell, backwards through slices of the time.
+//!
+//! A slice ends at a constant rate (the implicit Euler method). The time left then varies, so both what
+//! needs little of it and what needs much come out too likely.
+
+use seldom_solver::Totals;
+use seldom_splitting::{Cancel, Halt};
+
+use super::cells::Cells;
+use super::chain::{Edge, Node};
+use crate::task::{Quantity, Question, Task};
+use crate::value::MeanRates;
+
+/// The rate at which a cell with a known value is left. Nothing else counts beside it.
+const AT_ONCE: f64 = 1e150;
+/// The least and the most slices of equal length.
+const LEAST_SLICES: f64 = 4.0;
+const MOST_SLICES: f64 = 256.0;
+/// The most times that the last slice before one of the task's times is halved.
+const MOST_HALVINGS: usize = 30;
+/// What a run may earn beyond the edge of the table, in the most that it earns in one visit to a state.
+const VISITS: f64 = 10.0;
+
+/// What is to be solved.
+pub(crate) struct Problem<'a> {
+    pub task: &'a Task,
+    pub quantity: Quantity,
+    pub rates: &'a MeanRates,
+    pub is_discrete: bool,
+    /// The shortest time in which anything is likely to happen.
+    pub finest: f64,
+    /// The edges of all slices together that it is worth.
+    pub edges: f64,
+    pub cancelled: Cancel<'a>,
+}
+
+pub(super) struct Solution {
+    /// The time at which each slice begins.
+    pub starts: Vec<f64>,
+    /// By slice and cell, the value at the beginning of the slice. Then those at the deadline.
+    pub values: Vec<Vec<f64>>,
+    /// The value of a state that is not in the table.
+    pub bound: f64,
+}
+
+impl Problem<'_> {
+    /// What `edge` earns of the quantity.
+    #[inline]
+    pub(super) fn earned(quantity: Quantity, edge: &Edge) -> f64 {
+        match quantity {
+            Quantity::Reward => edge.earned[0].into(),
+            Quantity::Reference => edge.earned[1].into(),
+            _ => 0.0,
+        }
+    }
+
+    /// The values, unless the solver gives up.
+    pub(super) fn solve(&self, cells: &Cells) -> Result<Option<Solution>, Halt> {
+        let (task, chain) = (self.task, &*cells.chain);
+        let edges = (cells.len() * (chain.edges.len() + chain.states()) / chain.states()) as f64;
+        let (mut starts, end) = (self.starts(cells, self.edges / edges), task.deadline());
+        let is_stepwise = self.is_discrete && end <= self.edges / edges * MOST_SLICES.sqrt();
+        if is_stepwise {
+            starts = (0..(end as usize).max(1)).map(|step| step as f64).collect();
+        }
+        let bound = self.bound(cells);
+        let node_of = Vec::from_iter(
+            (0..chain.states())
+                .flat_map(|it| (cells.first[it]..cells.first[it + 1]).map(move |_| it)),
+        );
+        let at_end = |node: &Node| match task.question {
+            Question::Instant => node.rate * f64::from(!node.ends),
+            _ => self.known(node, end, 0.0).unwrap_or(0.0),
+        };
+        let mut values =
+            vec![Vec::from_iter(node_of.iter().map(|&node| at_end(&chain.nodes[node])))];
+        let (mut left, mut last) =
+            (VISITS * VISITS * VISITS * self.edges, None::<(_, Totals, Vec<f64>)>);
+        for (index, &start) in starts.iter().enumerate().rev() {
+            if (self.cancelled)() {
+                return Err(Halt::Cancelled);
+            }
+            let (length, later) =
+                (starts.get(index + 1).unwrap_or(&end) - start, &values[values.len() - 1]);
+            let ending = if is_stepwise { 0.0 } else { length.recip().min(AT_ONCE.sqrt()) };
+            let channels = 0..cells.bands.len();
+            let mean = Vec::from_iter(
+                channels.map(|it| self.rates.during(it, start, length.min(f64::MAX))),
+            );
+            let row = |cell, jumps: &mut _| {
+                self.row(cells, (node_of[cell], cell), (&mean, start, bound), jumps)
+            };
+            if is_stepwise {
+                let step = |cell| {
+                    let mut jumps = Vec::new();
+                    let [gain, leak] = row(cell, &mut jumps);
+                    let (sum, total) = jumps
+                        .iter()
+                        .fold((gain, leak), |all, it| (all.0 + it.1 * later[it.0], all.1 + it.1));
+                    if total > 0.0 { sum / total } else { gain + later[cell] }
+                };
+                values.push((0..cells.len()).map(step).collect());
+                continue;
+            }
+            // Slices that are alike share their equations.
+            let kind = (
+                (ending as f32).to_bits(),
+                start >= task.start,
+                self.rates.vary().then_some(index),
+            );
+            let (_, totals, gains) = match last.take().filter(|it| it.0 == kind) {
+                Some(same) => last.insert(same),
+                None => {
+                    let mut gains = vec![0.0; cells.len()];
+                    let totals = Totals::new(cells.len(), |cell, jumps| {
+                        let [gain, leak] = row(cell, jumps);
+                        gains[cell] = gain;
+                        leak + ending
+                    });
+                    last.insert((kind, totals, gains))
+                }
+            };
+            let Ok(found) = totals.solve(|cell| gains[cell] + ending * later[cell], &mut left)
+            else {
+                return Ok(None);
+            };
+            values.push(found);
+        }
+        values.reverse();
+        Ok(Some(Solution { starts, values, bound }))
+    }
+
+    /// The times at which the slices begin: about `count` of equal length, and ever shorter ones before each
+    /// time of the task.
+    fn starts(&self, cells: &Cells, count: f64) -> Vec<f64> {
+        let (task, mut starts) = (self.task, Vec::new());
+        let count = if cells.chain.usual.is_some() {
+            LEAST_SLICES
+        } else {
+            count.clamp(LEAST_SLICES, MOST_SLICES).floor()
+        };
+        for (from, to) in
+            [(0.0, task.start), (task.start, task.deadline())].into_iter().filter(|it| it.0 < it.1)
+        {
+            if to.is_infinite() {
+                starts.push(from);
+                continue;
+            }
+            let mut left = (to - from) / count;
+            starts.extend((0..count as u32).map(|index| from + f64::from(index) * left));
+            let is_instant = task.question == Question::Instant || to == task.start;
+            let least =
+                if is_instant { self.finest } else { left }.min((to - from) / (4.0 * LEAST_SLICES));
+            for _ in 0..MOST_HALVINGS {
+                if left > least {
+                    left /= 2.0;
+                    starts.push(to - left);
+                }
+            }
+        }
+        starts.extend(starts.is_empty().then_some(0.0));
+        starts
+    }
+
+    /// The value of `node` at `time` if it needs no solving, with this `bound` for an open one.
+    fn known(&self, node: &Node, time: f64, bound: f64) -> Option<f64> {
+        let is_hit = node.is_goal && self.task.ends_at_goal() && time >= self.task.start;
+        let is_last =
+            is_hit || node.ends || !node.is_open && node.moves.is_empty() && !self.task.is_timed();
+        match self.quantity {
+            _ if !is_last => node.is_open.then_some(bound),
+            Quantity::Hits if is_hit => Some(1.0),
+            Quantity::Ends => Some(1.0),
+            // A state that lasts for ever must be met, if it makes the value infinite.
+            _ => Some(if is_hit || node.ends || self.task.question == Question::Reach {
+                0.0
+            } else {
+                self.gain(node) * bound
+            }),
+        }
+    }
+
+    fn gain(&self, node: &Node) -> f64 {
+        match self.quantity {
+            Quantity::Reward if self.task.question != Question::Instant => node.rate,
+            other => f64::from(other == Quantity::Time),
+        }
+    }
+
+    /// The most that a run from any state is taken to score.
+    fn bound(&self, cells: &Cells) -> f64 {
+        let (chain, time) = (&*cells.chain, self.task.deadline());
+        let visit = |(number, node): (usize, &Node)| {
+            let moves = chain.moves(number).iter();
+            let rates = moves.clone().map(|it| {
+                f64::from(it.members)
+                    * it.rate
+                        .unwrap_or_else(|| self.rates.during(it.channel as usize, 0.0, f64::MAX))
+            });
+            let stay = if node.moves.is_empty() && time.is_infinite() {
+                0.0
+            } else {
+                (rates.sum::<f64>() + time.recip()).recip()
+            };
+            let earned =
+                moves.flat_map(|it| chain.edges(it)).map(|it| Self::earned(self.quantity, it));
+            let is_usual = Some(number) == chain.usual;
+            if is_usual { 0.0 } else { VISITS * earned.fold(self.gain(node) * stay, f64::max) }
+        };
+        match self.quantity {
+            Quantity::Hits | Quantity::Ends => 1.0,
+            _ if self.task.question == Question::Instant => {
+                chain.nodes.iter().map(|it| it.rate).fold(0.0, f64::max)
+            }
+            _ => chain.nodes.iter().enumerate().map(visit).fold(0.0, f64::max),
+        }
+    }
+
+    /// Adds the `jumps` of a `cell` of a `node` at a `time`, and gives its gain and the rate of leaving.
+    fn row(
+        &self,
+        cells: &Cells,
+        (node, cell): (usize, usize),
+        (mean, time, bound): (&[f64], f64, f64),
+        jumps: &mut Vec<(usize, f64)>,
+    ) -> [f64; 2] {
+        let chain = &*cells.chain;
+        if let Some(value) = self.known(&chain.nodes[node], time, bound) {
+            return [AT_ONCE * value, AT_ONCE];
+        }
+        let (ages, counts) =
+            (cells.ages(node, cell - cells.first[node]), f64::from(time >= self.task.start));
+        let (mut gain, mut leak) = (counts * self.gain(&chain.nodes[node]), 0.0);
+        for of in chain.moves(node) {
+            let rate = cells.rate(node, of, &ages, mean);
+            for edge in chain.edges(of) {
+                gain += counts * rate * edge.chance * Self::earned(self.quantity, edge);
+                match Some(edge.target as usize) == chain.usual {
+                    true => leak += rate * edge.chance,
+                    false => jumps.push((cells.target(edge, &ages), rate * edge.chance)),
+                }
+            }
+            if let Some(own) = of.slot.map(usize::from)
+                && let Some(band) =
+                    cells.bands_of(node, own).get(ages[own]).filter(|it| it.ageing > 0.0)
+            {
+                jumps.push((
+                    cells.cell(node, |slot, _| ages[slot] + usize::from(slot == own)),
+                    band.ageing,
+                ));
+            }
+        }
+        [gain, leak]
+    }
+}

@@ -1,0 +1,339 @@
+//! The default method: a race of value functions for the weighted engine, with an audit.
+//!
+//! Networks of queues that are too large for a table have a learned importance function. RESTART's events
+//! are so much cheaper that it runs in the race too, where no step is rare.
+
+use seldom_estimators::Range;
+use seldom_forcing::{Planner, Race, Recipe, Subject};
+use seldom_importance::goal_states;
+use seldom_maths::square;
+use seldom_model::local::Explorer;
+use seldom_model::{Expr, FoldOp, Model, Query, Timing, Trigger};
+use seldom_sim::ForcedModel;
+use seldom_solver::{Budget, solve_within};
+use seldom_splitting::{Cancel, Splitting};
+
+use super::backend::{Backend, with_process};
+use super::model::{Made, ModelQuery, Ready};
+use super::pilots::PilotKind;
+use super::{EngineSetup, Pilots, Program, Setup, weighted};
+use crate::request::Abort;
+use crate::{Engine, Settings};
+
+/// The events that the tables before and after the learning may try: a twentieth of a second, and seconds.
+const SMALL_TABLE: usize = 150_000;
+const LARGE_TABLE: usize = 10_000_000;
+/// Up to this work for ±5%, weighted runs are done before an importance function is learned.
+const LITTLE_WORK: f64 = 3e6;
+/// From this work on, a chain that can be solved is not simulated.
+const MUCH_WORK: f64 = 3e7;
+/// The events for which RESTART is measured: enough for its work within a factor of 2.
+const TRIAL_EVENTS: u64 = 1_000_000;
+/// What an event of RESTART costs beside a weighted one.
+const RESTART_COST: f64 = 0.1;
+/// Up to this many states, solving a Markov chain as a cross-check takes a tenth of a second at most.
+const FEW_STATES: usize = 5000;
+/// A step is rare if those that are about as slow make less than this share of all.
+const RARE: f64 = 1e-3;
+
+/// A form of the model that weighted runs can follow.
+#[derive(Clone, Copy)]
+pub(super) enum Form<'a> {
+    /// With its own clocks, unless only their means matter.
+    Simplest,
+    /// With their phases as variables.
+    Phases,
+    /// With the importance function of a program, which may read the age of any clock.
+    With(&'a Program),
+}
+
+impl<'m> ModelQuery<'m> {
+    pub(super) fn set_up_default(&self, pilots: &mut Pilots) -> Result<Made<'m>, Abort> {
+        let (asked, cancelled) = (pilots.settings, pilots.cancelled());
+        weighted::check_warm_up(self.task, asked)?;
+        let may_split = self.can_split()
+            && asked.engine == Engine::Auto
+            && asked.curve.is_none()
+            && !asked.explain;
+        pilots.begin("compiling the model and watching plain runs");
+        let mut race =
+            Race::new(vec![self.planner(Form::Simplest, asked, &cancelled)?], asked.seed);
+        let made = self.race(pilots, &mut race, may_split, &cancelled);
+        pilots.events += race.events();
+        made
+    }
+
+    fn race<'a>(
+        &'a self,
+        pilots: &mut Pilots,
+        race: &mut Race<'a, ForcedModel<'m>>,
+        may_split: bool,
+        cancelled: Cancel<'a>,
+    ) -> Result<Made<'m>, Abort> {
+        let (asked, is_common) = (pilots.settings, race.planners[0].is_common());
+        let has_rare_steps = self.may_have_rare_steps();
+        if asked.engine == Engine::MonteCarlo {
+            race.enter(0, Recipe::Plain)?;
+            return self.finish(pilots, race, None);
+        } else if may_split && is_common && !(self.task.is_long_run() && has_rare_steps) {
+            tracing::info!("the goal is common, so plain runs will do");
+            return self.set_up_splitting(pilots).map(|it| (it.0, it.1.map(Ready::Splitting)));
+        }
+        pilots.begin("making value functions");
+        if self.phases.is_some() {
+            race.planners.push(self.planner(Form::Phases, asked, cancelled)?);
+        }
+        race.enter_quick_ones()?;
+        let fits = self.most_events() <= LARGE_TABLE as f64;
+        race.enter_tables(if fits || has_rare_steps { LARGE_TABLE / 8 } else { SMALL_TABLE })?;
+        if race.work() > MUCH_WORK
+            && race.states.is_some()
+            && let Some(solved) = self.solved_in_place_of_runs(asked)
+        {
+            return Ok((solved, None));
+        }
+
+        let mut learned = None;
+        if race.work() > LITTLE_WORK * if has_rare_steps { 10.0 } else { 1.0 } && !is_common {
+            pilots.begin("learning an importance function");
+            pilots.worth =
+                Some(race.work().min(if has_rare_steps { 0.0 } else { f64::MAX }) as u64);
+            let query = self.nearest_query();
+            let (mut setup, mut backend) =
+                ModelQuery { query: &query, ..*self }.set_up_splitting(pilots)?;
+            if matches!(setup.engine, EngineSetup::Exact(_)) && self.can_split() {
+                return Ok((setup, None));
+            }
+            let restarts = may_split && !has_rare_steps && !race.has_trap;
+            let work = if restarts {
+                work_of_restart(pilots, &setup, backend.as_mut(), race)?
+            } else {
+                f64::MAX
+            };
+            if work < race.work() {
+                pilots.begin("auditing");
+                race.audit()?;
+                setup.cross_check.bounds = weighted::bounds(race);
+                tracing::info!(work, "chose RESTART with the learned importance function");
+                return Ok((setup, None));
+            }
+            learned = setup.program.clone().map(|it| Program {
+                lost: if self.can_split() { it.lost } else { Expr::Bool(false) },
+                ..it
+            });
+            if let Some(program) = &learned {
+                race.planners.push(self.planner(Form::With(program), asked, cancelled)?);
+                race.enter(race.planners.len() - 1, setup.recipe())?;
+            }
+        }
+        pilots.begin("making large tables");
+        race.enter_tables(LARGE_TABLE)?;
+        if race.work().is_infinite() {
+            race.enter(0, Recipe::Constant)?;
+        }
+        self.finish(pilots, race, learned)
+    }
+
+    /// The set-up of the winner of `race`. Its last planner has the `learned` program, if there is one.
+    fn finish(
+        &self,
+        pilots: &mut Pilots,
+        race: &mut Race<ForcedModel<'m>>,
+        learned: Option<Program>,
+    ) -> Result<Made<'m>, Abort> {
+        let (asked, range) = (pilots.settings, self.range());
+        pilots.begin("auditing");
+        let is_small = race.states.is_some_and(|it| it <= FEW_STATES) && race.exact.is_none();
+        let solve = || {
+            (is_small && !asked.skip_numerical_value).then(|| self.solved(Budget::BRIEF)).flatten()
+        };
+        race.confirm()?;
+        let (audited, solved) = rayon::join(
+            || if asked.engine == Engine::MonteCarlo { Ok(()) } else { race.audit() },
+            solve,
+        );
+        audited.and_then(|()| race.confirm())?;
+        if let Some(value) = race.exact {
+            return Ok((Setup::extreme(value, self.query), None));
+        }
+        let winner = race.winner()?.expect("runs that follow the model can always be made");
+        if winner.tally.endless > 0 && self.task.is_infinite_if_endless() && range != Range::Signed
+        {
+            return Ok((Setup::extreme(f64::INFINITY, self.query), None));
+        }
+        let mut setup = Setup::of_winner((race, &winner), self.task, range, asked);
+        setup.program = learned.filter(|_| winner.planner + 1 == race.planners.len());
+        setup.has_phases = winner.planner == 1 && self.phases.is_some();
+        setup.cross_check.solved = solved.filter(|_| range != Range::Signed);
+        tracing::info!(solved, "cross-check");
+        Ok((setup, Some(Ready::Weighted(winner.engine.into()))))
+    }
+
+    /// Bounds on the value from the quick value functions, if splitting may miss a rare step of the model.
+    pub(super) fn bounds_for_splitting(
+        &self,
+        pilots: &mut Pilots,
+    ) -> Result<[Option<f64>; 2], Abort> {
+        if !self.may_have_rare_steps() {
+            return Ok([None; 2]);
+        }
+        let (asked, cancelled) = (
+            Settings { warm_up: None, run_length: None, ..pilots.settings.clone() },
+            pilots.cancelled(),
+        );
+        pilots.begin("looking for rare steps that splitting may miss");
+        let mut race =
+            Race::new(vec![self.planner(Form::Simplest, &asked, &cancelled)?], asked.seed);
+        race.enter_quick_ones()?;
+        if race.work().is_infinite() {
+            race.enter(0, Recipe::Constant)?;
+        }
+        race.confirm().and_then(|()| race.audit())?;
+        pilots.events += race.events();
+        Ok(weighted::bounds(&race))
+    }
+
+    /// A planner for one `form` of the model.
+    pub(super) fn planner<'a>(
+        &'a self,
+        form: Form,
+        asked: &Settings,
+        cancelled: Cancel<'a>,
+    ) -> Result<Planner<'a, ForcedModel<'m>>, Abort> {
+        let mut observer = self.task.observer.clone();
+        let model = match form {
+            Form::Simplest => self.simplest,
+            Form::Phases => self.phases.unwrap_or(self.simplest),
+            Form::With(Program { importance, lost, .. }) => {
+                observer.importance = importance.clone();
+                observer.ends = Expr::fold(FoldOp::Or, [observer.ends, lost.clone()]);
+                self.relevant
+            }
+        };
+        let subject = Subject {
+            model: Some((model, self.query)),
+            ..weighted::subject(self.task, asked, cancelled)
+        };
+        Ok(Planner::new(ForcedModel::new(model, &observer)?, subject)?)
+    }
+
+    /// The numerical value, if the solver finds it within `budget`.
+    fn solved(&self, budget: Budget) -> Option<f64> {
+        solve_within(self.simplest, self.query, budget)
+            .ok()
+            .map(|it| it.value)
+            .filter(|it| it.is_finite())
+    }
+
+    /// The numerical value as the answer. Runs are of no use where a cycle is left once in a billion rounds.
+    fn solved_in_place_of_runs(&self, asked: &Settings) -> Option<Setup> {
+        let needs_runs = asked.engine != Engine::Auto
+            || asked.curve.is_some()
+            || asked.explain
+            || asked.runs.is_some();
+        let value = (!needs_runs && !asked.skip_numerical_value)
+            .then(|| self.solved(Budget::MODERATE))??;
+        tracing::info!(value, "runs would take long, so the chain is solved");
+        Some(Setup::solved(value))
+    }
+
+    /// The query that splitting knows and that is most like this one.
+    fn nearest_query(&self) -> Query {
+        let (goal, deadline) =
+            (goal_states(self.relevant, self.query), self.task.times().last().copied());
+        match self.query {
+            _ if self.can_split() => self.query.clone(),
+            Query::Until { stay, .. } => {
+                Query::Until { stay: stay.clone(), goal, earliest: 0.0, deadline }
+            }
+            _ if deadline.is_some() => {
+                Query::Until { stay: Expr::Bool(true), goal, earliest: 0.0, deadline }
+            }
+            _ => Query::Share { goal, window: None },
+        }
+    }
+
+    /// The values that the query can have.
+    fn range(&self) -> Range {
+        let Query::Reward { reward, .. } = self.query else {
+            return if matches!(self.query, Query::Ratio { .. }) {
+                Range::Frequency
+            } else {
+                Range::Probability
+            };
+        };
+        let explorer = Explorer::new(self.relevant, 0);
+        let mut values = reward.impulses.iter().map(|it| &it.1).chain([&reward.rate]);
+        if values.all(|value| explorer.bounds(value).low >= 0.0) {
+            Range::Unbounded
+        } else {
+            Range::Signed
+        }
+    }
+
+    /// A bound on the events that a table of all states has to try.
+    fn most_events(&self) -> f64 {
+        let model = self.phases.unwrap_or(self.simplest);
+        let explorer = Explorer::new(model, 0);
+        let values = (0..model.variables.len()).map(|variable| explorer.range(variable));
+        values.map(|range| range.high - range.low + 1.0).product::<f64>()
+            * model.clocks.len().max(1) as f64
+    }
+
+    /// Whether the text of the model leaves room for a step that splitting would have to wait for.
+    fn may_have_rare_steps(&self) -> bool {
+        let (model, explorer): (&Model, _) = (self.relevant, Explorer::new(self.relevant, 0));
+        let mut rates = Vec::from_iter(
+            model.clocks.iter().map(|clock| clock.distribution.time_scale().recip()),
+        );
+        for command in &model.commands {
+            let is_rate = model.timing == Timing::Rates && command.trigger != Trigger::Committed;
+            for weight in command.branches.iter().map(|branch| explorer.bounds(&branch.weight)) {
+                match if weight.low > 0.0 { weight.low } else { weight.high } {
+                    0.0 => {}
+                    f64::INFINITY => return true,
+                    rate if is_rate => rates.push(rate),
+                    chance if chance < RARE => return true,
+                    _ => {}
+                }
+            }
+        }
+        let slowest = rates.iter().copied().fold(f64::INFINITY, f64::min);
+        let as_slow: f64 = rates.iter().filter(|&&rate| rate <= 10.0 * slowest).sum();
+        let ending = self.task.times().last().map_or(0.0, |deadline| deadline.recip());
+        !rates.is_empty() && as_slow < RARE * (rates.iter().sum::<f64>() + ending)
+    }
+}
+
+/// The work that a short run of RESTART predicts for ±5%; the most there is if the `race` refutes it, or it
+/// has not met the goal.
+fn work_of_restart(
+    pilots: &mut Pilots,
+    setup: &Setup,
+    backend: Option<&mut Backend>,
+    race: &Race<ForcedModel>,
+) -> Result<f64, Abort> {
+    let (EngineSetup::Splitting(plan), Some(backend)) = (&setup.engine, backend) else {
+        return Ok(f64::MAX);
+    };
+    if race.work().is_infinite() {
+        return Ok(0.0);
+    }
+    let tally = with_process!(backend, process => {
+        pilots.sample(&mut Splitting { process: process.clone(), plan }, PilotKind::Trial, 0..TRIAL_EVENTS)?
+    });
+    let summary = setup.measure.summary(&tally.samples);
+    let work =
+        RESTART_COST * tally.events as f64 * summary.relative_variance() * square(1.96 / 0.05);
+    tracing::info!(hits = summary.hits, estimate = summary.mean, work, "pilot of RESTART");
+    let is_sound =
+        setup.warnings.is_empty() && !race.excludes(summary.mean, summary.relative_variance());
+    // Its runs may be too long for a verdict, but it needs less than this for nearly every queue.
+    Ok(if summary.hits < 5 {
+        MUCH_WORK
+    } else if is_sound {
+        work
+    } else {
+        f64::MAX
+    })
+}
