@@ -1,5 +1,7 @@
 //! All that the set-up decides about the runs, as plain data.
 
+use std::fmt;
+
 use seldom_estimators::{Measure, Range};
 use serde::{Deserialize, Serialize};
 
@@ -170,5 +172,23 @@ impl Design {
         self.window().is_none_or(|(warm_up, length)| is_size(warm_up) && is_size(length))
             && !self.passes.is_empty()
             && self.passes.iter().all(is_pass)
+    }
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Start => write!(f, "the start"),
+            Self::Visit(_) => write!(f, "a visit to the usual state"),
+            Self::Main(_, Period::Mission) => write!(f, "a main trial through the mission"),
+            Self::Main(_, Period::Cycle) => write!(f, "a main trial between regenerations"),
+            Self::Main(_, Period::Window { stationary, warm_up, length }) => {
+                let clocks = stationary.len();
+                write!(
+                    f,
+                    "a main trial of {length:.3e} after {warm_up:.3e}, with {clocks} stationary clocks"
+                )
+            }
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! The weighted engine. A run is one or more *passes*, and a pass is a tree of weighted trials that is
 //! followed depth first.
 
+mod clocks;
 mod fire;
 mod origin;
 mod score;
@@ -9,11 +10,11 @@ mod window;
 
 use std::sync::Arc;
 
-use seldom_model::Residual;
 use seldom_sim::Forcible;
 use seldom_source::Diagnostic;
 use seldom_splitting::{ENDLESS, Halt, Meter, Runner, Stream, Tally, never_ends};
 
+use self::clocks::Clocks;
 use self::window::Child;
 use crate::coins::Coin;
 use crate::design::{Design, Origin, Pass};
@@ -49,6 +50,8 @@ struct Mark {
     weight: f64,
     /// The share of this trial that blind sampling pays for, whatever its value.
     blind: f64,
+    /// The steps since its departure.
+    steps: f64,
     time: f64,
     /// The number of the task's times that it has passed.
     points: usize,
@@ -63,8 +66,8 @@ pub struct Scratch<S> {
     /// The options of the present step, and of the present event.
     options: [Vec<Step>; 2],
     children: [Vec<Child>; 2],
-    /// The running clocks with a hazard rate, each with its place among the options.
-    clocks: Vec<(usize, Residual)>,
+    /// The running clocks with a hazard rate.
+    clocks: Clocks,
     /// The state in which a cycle begins, once it has been made.
     regeneration: Option<S>,
     /// What the present pass has scored before each of the task's times.

@@ -4,7 +4,7 @@
 //! failure and a long repair are options like any other.
 
 use seldom_maths::{exp, exp_m1, ln_1p};
-use seldom_model::{Distribution, Residual};
+use seldom_model::Distribution;
 use seldom_sim::{Forcible, Pace};
 use seldom_splitting::Halt;
 
@@ -81,16 +81,17 @@ impl<P: Forcible> Run<'_, '_, P> {
             let is_survival = child.option + 1 == options.len();
             let (delay, factor) = match is_survival {
                 true => (span.length, 1.0),
-                false => self.draw_delay(
-                    &span,
-                    Some((child.option, options[child.option].chance * total / fires)),
-                    fires,
-                ),
+                false => self.draw_delay(&span, Some(child.option), fires),
             };
             self.process.wait(&mut state, delay, self.random);
             let time = span.stop.filter(|_| is_survival).unwrap_or(mark.time + delay);
-            let mark =
-                Mark { weight: child.weight * factor, blind: child.blind, time, ..mark.clone() };
+            let mark = Mark {
+                weight: child.weight * factor,
+                blind: child.blind,
+                steps: mark.steps + 1.0,
+                time,
+                ..mark.clone()
+            };
             match if is_survival { span.fixed } else { Some(options[child.option].channel) } {
                 None => self.pass_time(Trial { state, mark }, span.stop.is_some(), limit.is_some()),
                 channel => self.fire(Trial { state, mark }, channel)?,
@@ -112,7 +113,7 @@ impl<P: Forcible> Run<'_, '_, P> {
     ) -> Result<Span, Halt> {
         let (process, clocks, now) =
             (&mut *self.process, &mut self.scratch.clocks, trial.mark.time);
-        let (mut rate, mut length) = (0.0, f64::INFINITY);
+        let mut rate = 0.0;
         options.clear();
         clocks.clear();
         for (channel, pace) in
@@ -125,17 +126,11 @@ impl<P: Forcible> Run<'_, '_, P> {
             ) {
                 (Pace::Rate(own), _) => (chance, rate) = (own, rate + own),
                 (Pace::Age(_), Some(Distribution::Dirac { .. })) | (_, None) => continue,
-                (Pace::Age(age), Some(law)) => {
-                    clocks.push((options.len(), Residual::new(law, age)));
-                    length = length.min(MOST_HAZARD * law.time_scale().max(age));
-                }
-                (Pace::Stationary, Some(law)) => {
-                    clocks.push((options.len(), Residual::stationary(law, now)));
-                    length = length.min(MOST_HAZARD * law.time_scale().max(now));
-                }
+                (_, Some(law)) => clocks.add(options.len(), (law, pace), now),
             }
             options.push(Step { channel, chance, value: 0.0 });
         }
+        let length = MOST_HAZARD * clocks.time_scale();
         let fixed = process.next_fixed_event(&mut trial.state, self.random)?;
         let stop = self.task.next_stop(now, trial.mark.points);
         let left = stop.map_or(f64::INFINITY, |stop| (stop - now).max(0.0));
@@ -169,11 +164,7 @@ impl<P: Forcible> Run<'_, '_, P> {
     fn shorten(&mut self, span: &mut Span, options: &mut [Step]) {
         let (before, mut halvings) = (self.value.value(0.0), 0);
         loop {
-            span.hazard = span.rate * span.length;
-            for (option, clock) in &self.scratch.clocks {
-                options[*option].chance = clock.hazard(span.length);
-                span.hazard += options[*option].chance;
-            }
+            span.hazard = span.rate * span.length + self.scratch.clocks.set_span(span.length);
             if span.hazard > 1.01 * MOST_HAZARD {
                 span.length *= if span.hazard.is_finite() {
                     (0.7 * MOST_HAZARD / span.hazard).max(0.1)
@@ -194,17 +185,15 @@ impl<P: Forcible> Run<'_, '_, P> {
             }
             halvings = HALVINGS;
         }
-        let mut clocks = self.scratch.clocks.iter().map(|it| it.0).peekable();
-        for (index, option) in options.iter_mut().enumerate() {
-            option.chance *= if clocks.next_if_eq(&index).is_some() { 1.0 } else { span.length };
-        }
+        options.iter_mut().for_each(|option| option.chance *= span.length);
+        self.scratch.clocks.hazards().for_each(|(option, hazard)| options[option].chance = hazard);
     }
 
-    /// The time within `span` at which an `option` with this hazard fires, given that something `fires`.
+    /// The time within `span` at which an `option` fires, given that something `fires`.
     /// It is drawn as if all hazards kept their proportions, and comes with the factor that makes up for
     /// that.
     #[inline]
-    fn draw_delay(&mut self, span: &Span, option: Option<(usize, f64)>, fires: f64) -> (f64, f64) {
+    fn draw_delay(&mut self, span: &Span, option: Option<usize>, fires: f64) -> (f64, f64) {
         if span.hazard.is_infinite() {
             // Where nothing depends on the time, its mean will do.
             let is_mean = self.process.is_markovian();
@@ -212,23 +201,14 @@ impl<P: Forcible> Run<'_, '_, P> {
             return (if self.process.is_discrete() { 1.0 } else { met / span.rate }, 1.0);
         }
         let met = -ln_1p(-fires * self.random.uniform());
-        let (share, clocks) = ((met / span.hazard).min(1.0), &self.scratch.clocks);
-        let own = option.and_then(|(option, hazard)| {
-            Some((clocks.binary_search_by_key(&option, |it| it.0).ok()?, hazard))
-        });
-        let delay = own.map_or(share * span.length, |(own, hazard)| {
-            clocks[own].1.expiry(span.length, hazard, share)
-        });
-        let hazards = clocks.iter().enumerate().map(|(index, clock)| match own {
-            Some((own, hazard)) if own == index => share * hazard,
-            _ => clock.1.hazard(delay),
-        });
+        let (delay, hazard) =
+            self.scratch.clocks.expiry(option, span.length, (met / span.hazard).min(1.0));
         (
             delay,
-            if clocks.is_empty() {
+            if self.scratch.clocks.is_empty() {
                 1.0
             } else {
-                exp(met - span.rate * delay - hazards.sum::<f64>())
+                exp(met - span.rate * delay - hazard)
             },
         )
     }

@@ -4,15 +4,14 @@
 //! weight w p / n. With one child in all that is importance sampling, with more it is splitting, and with
 //! fewer Russian roulette. It is unbiased for any n above 0.
 //!
-//! The value function may be too low. So a share b of each trial is *blind*: it adds b q to n, where q
-//! gives every option a fair chance. The two kinds of sampling form one mixture, in which no weight
+//! The value function may be too low. So each trial also has a *blind* share b, and n is at least b q, where
+//! q gives every option a fair chance. The two kinds of sampling form a defensive mixture, in which no weight
 //! exceeds what either would give alone (Hesterberg 1995).
 
 use seldom_maths::square;
 use seldom_sim::Forcible;
 
 use super::{Mark, Run};
-use crate::design::Recipe;
 use crate::value::Step;
 
 /// A trial that is expected to have fewer children than this plays Russian roulette, and one with more
@@ -30,7 +29,8 @@ const EVEN: f64 = 0.3;
 const NATURAL: f64 = 0.2;
 /// The part of the blind share that is left after a step, so that blind trials end.
 const BLIND_DECAY: f64 = 0.9;
-/// The least blind share. It lets a trial leave the value function's way however late.
+/// The least blind share of a young trial. It falls as one over the steps, so that a trial can leave the value
+/// function's way however late, and yet a long way is little disturbed.
 const LEAST_BLIND: f64 = 0.01;
 
 /// A child, by the place of its option.
@@ -63,39 +63,49 @@ impl<P: Forcible> Run<'_, '_, P> {
         self.offer[0] += mark.weight * guided;
         let crowding = square(square((self.copies / CROWD).max(1.0)));
         let unit = mark.weight / (self.pass.scale * crowding);
-        let is_blind = self.design.recipe != Recipe::Plain && self.pass.blind > 0.0 && total > 0.0;
-        let blind = if is_blind { mark.blind.max(LEAST_BLIND) / crowding } else { 0.0 };
-        let wanted = unit * guided + blind;
+        let wanted = unit * guided;
         let count = match wanted {
             ..LOWER_BOUND => 2.0 * wanted,
             LOWER_BOUND..UPPER_BOUND => 1.0,
             _ => wanted.min(MOST_CHILDREN).round(),
         };
-        let mut ahead = self.random.uniform();
-        if count.is_nan() || ahead >= count {
+        let blind = if self.pass.blind > 0.0 {
+            mark.blind.max(LEAST_BLIND / (1.0 + (1.0 - BLIND_DECAY) * mark.steps)) / crowding
+        } else {
+            0.0
+        };
+        // What the value function pays for is drawn apart from the rest, which would otherwise take its turns.
+        let mut ahead = [(); 2].map(|()| self.random.uniform());
+        if count.is_nan() || total == 0.0 || ahead[0] >= count && ahead[1] >= blind {
             return;
         }
         self.copies += (count - 1.0).max(0.0);
 
         // An audit has no scale, and takes nothing from the value function.
-        let tempered = if roots > 0.0 && unit > 0.0 { 1.0 - EVEN - NATURAL } else { 0.0 };
+        let tempered = if wanted > 0.0 { 1.0 - EVEN - NATURAL } else { 0.0 };
         let even = blind * (1.0 - tempered - NATURAL);
-        let survival =
-            if is_survival && options[options.len() - 1].chance > 0.0 { even / 3.0 } else { 0.0 };
+        let may_survive = is_survival && options[options.len() - 1].chance > 0.0;
+        let survival = if may_survive { even / 3.0 } else { 0.0 };
         let (even, natural) = ((even - survival) / possible, blind * NATURAL / total);
-        let (tempered, factor) = (blind * tempered / roots.max(f64::MIN_POSITIVE), count / wanted);
+        let (tempered, unit) =
+            if wanted > 0.0 { (blind * tempered / roots, count / guided) } else { (0.0, 0.0) };
         for (option, &Step { chance, value, .. }) in
             options.iter().enumerate().filter(|it| it.1.chance > 0.0)
         {
             let own = if option + 1 == options.len() { even + survival } else { even };
-            let share = own + natural * chance + tempered * (chance * value).sqrt();
-            let expected = factor * (unit * chance * value + share);
-            ahead -= expected;
-            while ahead < 0.0 {
-                ahead += 1.0;
-                let (weight, blind) =
-                    (mark.weight * (chance / expected), BLIND_DECAY * share / expected);
-                children.push(Child { option, weight, blind });
+            let (share, paid) = (
+                own + natural * chance + tempered * (chance * value).sqrt(),
+                unit * chance * value,
+            );
+            let expected = paid.max(share);
+            for (ahead, part) in ahead.iter_mut().zip([paid, expected - paid]) {
+                *ahead -= part;
+                while *ahead < 0.0 {
+                    *ahead += 1.0;
+                    let (weight, blind) =
+                        (mark.weight * (chance / expected), BLIND_DECAY * share / expected);
+                    children.push(Child { option, weight, blind });
+                }
             }
         }
     }

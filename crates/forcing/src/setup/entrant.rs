@@ -44,7 +44,9 @@ impl<P: Forcible> Entrant<P> {
     /// The work of one of its events, where that of a small model is 1.
     pub(super) fn cost(&self) -> f64 {
         let Engine { process, guides, coins, .. } = &self.engine;
-        1.0 + (process.channels() + 4 * coins.len()) as f64 / 40.0 + guides[0].1.cost()
+        let clocks =
+            (0..process.channels()).filter(|&it| process.distribution(it).is_some()).count();
+        1.0 + (process.channels() + 4 * (coins.len() + clocks)) as f64 / 40.0 + guides[0].1.cost()
     }
 
     /// The work of its pilot runs so far.
@@ -106,8 +108,11 @@ impl<P: Forcible> Entrant<P> {
             pass.scale = Some(offered / runs / trials)
                 .filter(|it| it.is_normal() && !is_constant)
                 .unwrap_or(1.0);
-            pass.blind =
-                if is_constant { 1.0 } else { trials * runs / departures.max(1.0) } / TRIALS;
+            pass.blind = match design.recipe {
+                Recipe::Plain => 0.0,
+                _ if is_constant => 1.0,
+                _ => (trials / TRIALS).max(1.0) * runs / departures.max(1.0),
+            };
         }
         (self.tally, self.sampler) = Default::default();
         Ok(meter.events())

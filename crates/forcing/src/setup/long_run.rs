@@ -10,7 +10,7 @@ use seldom_sim::{Forcible, Pace};
 use seldom_splitting::Halt;
 
 use crate::design::Period;
-use crate::outcomes::Listed;
+use crate::outcomes::{Listed, Outcome};
 use crate::probe::{PlainStep, Probe, differences};
 use crate::task::Task;
 
@@ -18,6 +18,12 @@ use crate::task::Task;
 const MOST_EVENTS: f64 = 30_000.0;
 /// The events of all ways back together: some hundredths of a second.
 const WAYS_BACK: u64 = 300_000;
+/// The excursions that go on blindly, and the most events that they do so for.
+const WALKS: usize = 400;
+const DEPTH: usize = 4;
+/// Runs seldom make an excursion below this probability, and may miss those if they take this share of the time.
+const SELDOM: f64 = 0.02;
+const HIDDEN: f64 = 0.02;
 /// The rounds of a clock, or the excursions, after which the start no longer shows. A clock that hardly
 /// varies needs four times as many.
 const ROUNDS: f64 = 12.0;
@@ -71,11 +77,14 @@ pub(super) struct Excursions {
     clocks: Vec<(usize, Distribution, f64, bool)>,
     /// The longest time that one has taken.
     pub longest: f64,
+    /// The share of the time that is taken by those which plain runs seldom make, and the first event of one.
+    hidden: (f64, usize),
     pub doubt: Option<Doubt>,
 }
 
 impl Excursions {
-    /// Fires each channel in `usual`, and goes on plainly until what it has changed is as before.
+    /// Makes each event out of `usual`, and some random ones after it, and goes on plainly until what they have
+    /// changed is as before.
     pub fn follow<P: Forcible>(
         probe: &mut Probe<P>,
         task: &Task,
@@ -87,18 +96,22 @@ impl Excursions {
         let clocks = enabled
             .iter()
             .filter_map(|it| Some((it.0, probe.process.distribution(it.0)?, 0.0, false)));
-        let mut all = Self { clocks: clocks.collect(), longest: 0.0, doubt: None };
+        let mut all =
+            Self { clocks: clocks.collect(), longest: 0.0, hidden: (0.0, 0), doubt: None };
         let (variables, last) =
             (probe.process.variables(&usual).to_vec(), probe.meter.events() + WAYS_BACK);
-        for (channel, pace) in enabled {
+        let walks = WALKS / enabled.len().max(1);
+        for ((channel, pace), walk) in
+            (0..=walks).flat_map(|walk| enabled.iter().map(move |&it| (it, walk)))
+        {
             probe.fire(&usual, Some(channel), Listed::Unlikely, &mut found)?;
-            for outcome in found.drain(..).filter(|it| it.marks.is_ok()) {
-                let (mut state, mut time, mut fired) = (outcome.state, 0.0, vec![channel]);
+            for Outcome { mut state, chance, .. } in found.drain(..).filter(|it| it.marks.is_ok()) {
+                let (rate, mut time, mut fired) =
+                    (probe.rate(channel, pace) * chance, 0.0, vec![channel]);
+                let depth = if walk > 0 { 1 + probe.random.index(DEPTH) } else { 0 };
+                let Some(weight) = walk_blindly(probe, &mut state, depth)? else { continue };
                 let changed = differences(&variables, probe.process.variables(&state));
-                all.clocks
-                    .iter_mut()
-                    .filter(|it| it.0 == channel)
-                    .for_each(|it| it.3 = probe.process.pace(&state, channel).is_some());
+                let runs_on = probe.process.pace(&state, channel).is_some();
                 while changed.iter().any(|&it| probe.process.variables(&state)[it] != variables[it])
                     && probe.meter.events() < last
                 {
@@ -118,19 +131,36 @@ impl Excursions {
                     time += duration;
                     fired.push(next);
                 }
-                fired.sort_unstable();
-                for (clock, _, disturbed, _) in
-                    all.clocks.iter_mut().filter(|it| fired.binary_search(&it.0).is_err())
-                {
-                    let is_older = matches!(probe.process.pace(&state, *clock), Some(Pace::Age(age)) if age > time * (1.0 - 1e-6));
-                    *disturbed +=
-                        if is_older { 0.0 } else { probe.rate(channel, pace) * outcome.chance };
+                if walk > 0 {
+                    let share = if weight < SELDOM {
+                        rate * weight * time * DEPTH as f64 / walks as f64
+                    } else {
+                        0.0
+                    };
+                    all.hidden = (
+                        all.hidden.0 + share,
+                        if share > all.hidden.0 { channel } else { all.hidden.1 },
+                    );
+                    all.longest = all.longest.max(if share > HIDDEN { time } else { 0.0 });
+                } else {
+                    fired.sort_unstable();
+                    for (clock, _, disturbed, is_periodic) in &mut all.clocks {
+                        let is_older = matches!(probe.process.pace(&state, *clock), Some(Pace::Age(age)) if age > time * (1.0 - 1e-6));
+                        *disturbed +=
+                            if is_older || fired.binary_search(clock).is_ok() { 0.0 } else { rate };
+                        *is_periodic |= *clock == channel && runs_on;
+                    }
+                    all.longest = all.longest.max(time);
                 }
-                all.longest = all.longest.max(time);
                 probe.recycle(state);
             }
         }
         Ok(all)
+    }
+
+    /// The doubt, if runs that seldom leave the usual state for long would miss much of the time.
+    pub fn seldom_left<P: Forcible>(&self, process: &P) -> Option<Doubt> {
+        (self.hidden.0 > HIDDEN).then(|| Doubt::NoReturn(process.name(self.hidden.1)))
     }
 
     /// The period of a main trial that needs a warm-up of at least `least`, and makes events this `gap` apart.
@@ -170,4 +200,33 @@ impl Excursions {
         let length = asked.length.unwrap_or(LENGTH * warm_up.max(needed.min(MOST_EVENTS * gap)));
         (Period::Window { stationary, warm_up, length }, shows)
     }
+}
+
+/// Makes so many events from `state` on, each as likely as any other. Gives the likelihood ratio of that, unless
+/// one meets a fault, which time may rule out.
+fn walk_blindly<P: Forcible>(
+    probe: &mut Probe<P>,
+    state: &mut P::State,
+    events: usize,
+) -> Result<Option<f64>, Halt> {
+    let (mut weight, mut found) = (1.0, Vec::new());
+    for _ in 0..events {
+        let rates = Vec::from_iter(
+            probe
+                .process
+                .enabled(state)
+                .map(|(channel, pace)| (channel, probe.rate(channel, pace))),
+        );
+        let Some(&(channel, rate)) = rates.get(probe.random.index(rates.len())) else { break };
+        probe.fire(state, Some(channel), Listed::Unlikely, &mut found)?;
+        let (options, outcome) =
+            (rates.len() * found.len(), found.swap_remove(probe.random.index(found.len())));
+        found.clear();
+        if outcome.marks.is_err() {
+            return Ok(None);
+        }
+        weight *= options as f64 * outcome.chance * rate / rates.iter().map(|it| it.1).sum::<f64>();
+        *state = outcome.state;
+    }
+    Ok(Some(weight))
 }

@@ -240,6 +240,8 @@ impl<'a, P: Forcible> Planner<'a, P> {
                     self.subject.window,
                 );
                 draft.start_shows = if task.ends_at_goal() { shows } else { 0.0 };
+            } else {
+                excursions.doubt = excursions.seldom_left(probe.process).or(excursions.doubt);
             }
             // Runs that come to rest show no usual state, and have been watched to their ends.
             (draft.doubt, self.events) = (

@@ -19,7 +19,7 @@ use crate::explain::Sightings;
 /// The events that the first table may try, in some milliseconds. Each later one may try eight times as many.
 const FIRST_TABLE: usize = 15_000;
 /// The work that a stage must be able to save, for each of those events.
-const WORTH: f64 = 8.0;
+const WORTH: f64 = 16.0;
 /// The work of a first pilot, that of the winner's pilots in all, and that of the audit. A unit of work is
 /// an event of a small model, which takes about 0.3 µs.
 const FIRST_PILOT: f64 = 15_000.0;
@@ -38,6 +38,8 @@ const STARVED: f64 = 6.0;
 pub struct Race<'a, P: Forcible> {
     /// One for each form of the model.
     pub planners: Vec<Planner<'a, P>>,
+    /// How many of them make tables.
+    forms: usize,
     entrants: Vec<Entrant<P>>,
     seed: u64,
     cancelled: Cancel<'a>,
@@ -63,6 +65,7 @@ impl<'a, P: Forcible> Race<'a, P> {
             (planners[0].subject.cancelled, [f64::NEG_INFINITY, f64::INFINITY]);
         let (entrants, pilots, events, finished, exact, states, has_trap) = Default::default();
         Self {
+            forms: 0,
             planners,
             entrants,
             seed,
@@ -117,6 +120,7 @@ impl<'a, P: Forcible> Race<'a, P> {
     /// Enters the value functions that take some hundredths of a second at most: small tables and the diagram.
     /// The first planner's model must be the one with its true clocks.
     pub fn enter_quick_ones(&mut self) -> Result<(), Halt> {
+        self.forms = self.planners.len();
         self.enter_tables(FIRST_TABLE)?;
         if self.work() > WORTH * FIRST_TABLE as f64 && self.planners[0].is_common() {
             self.enter(0, Recipe::Constant)?;
@@ -134,7 +138,7 @@ impl<'a, P: Forcible> Race<'a, P> {
             // A small model is best listed as it is, and a large one with its like parts lumped.
             let order = if size == FIRST_TABLE { [false, true] } else { [true, false] };
             for (planner, is_lumped) in
-                (0..self.planners.len()).rev().flat_map(|it| order.map(|is_lumped| (it, is_lumped)))
+                (0..self.forms).rev().flat_map(|it| order.map(|is_lumped| (it, is_lumped)))
             {
                 if self.work() > WORTH * size as f64
                     && !self.finished.contains(&(planner, is_lumped))
@@ -170,6 +174,12 @@ impl<'a, P: Forcible> Race<'a, P> {
                 (is_final || matches!(source, Source::None)).then_some((planner, is_lumped)),
             );
             self.finished.extend((states.is_some() && !is_lumped).then_some((planner, true)));
+            // The model's own clocks can do no better than all of their phases.
+            self.finished.extend(
+                [(0, false), (0, true)]
+                    .into_iter()
+                    .filter(|_| is_exact && planner > 0 && engine.is_some()),
+            );
             work = work.max(size as f64 / 2.0);
         }
         let Some(engine) = engine else {
@@ -248,7 +258,7 @@ impl<'a, P: Forcible> Race<'a, P> {
         let found = audit(
             engine,
             (self.seed, purpose),
-            (AUDIT / self.entrants[best].cost().sqrt()) as u64,
+            (AUDIT / self.entrants[best].cost()) as u64,
             self.cancelled,
         )?;
         let Tally { runs, hits, events, .. } = found.tally;
@@ -291,7 +301,7 @@ impl<'a, P: Forcible> Race<'a, P> {
             (winner.engine.explanation, self.events) =
                 (Some(explanation.into()), self.events + meter.events());
         }
-        tracing::info!(design = ?winner.engine.design, work = winner.work(), "chose weighted runs");
+        tracing::info!(recipe = ?winner.engine.design.recipe, origin = %winner.engine.design.origin, passes = ?winner.engine.design.passes, work = winner.work(), "chose weighted runs");
         Ok(Some(winner))
     }
 

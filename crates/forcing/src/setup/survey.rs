@@ -105,6 +105,10 @@ impl<S: Clone> Survey<S> {
                 }
             }
             let is_hit = observed.goal && task.ends_at_goal() && now >= task.start;
+            let is_earning = task.rate(probe.process, &state) != 0.0;
+            let before = Vec::from_iter(
+                probe.process.variables(&state).iter().copied().take_while(|_| task.has_impulses()),
+            );
             let PlainStep { duration, fired } = match is_hit || observed.ends {
                 true => PlainStep { duration: 0.0, fired: None },
                 false => probe.step(&mut state, task.deadline() - now)?,
@@ -113,7 +117,10 @@ impl<S: Clone> Survey<S> {
             id.into_iter().for_each(|id| seen[id].1.time += duration);
             (now, survey.time, survey.events) =
                 (now + duration, survey.time + duration, survey.events + 1.0);
-            goal_time += if observed.goal { duration } else { 0.0 };
+            let impulse =
+                fired.map(|(channel, marks)| task.impulse(&before, channel, marks)).transpose()?;
+            goal_time +=
+                if is_earning || impulse.is_some_and(|it| it[0] != 0.0) { duration } else { 0.0 };
             if fired.is_none() {
                 // Where only an instant counts, a goal that is common before it says nothing.
                 hits += f64::from(

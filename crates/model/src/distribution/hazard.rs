@@ -130,6 +130,11 @@ impl Residual {
         Self { met: unmet.cumulative(ago), ..unmet }
     }
 
+    /// A typical value of the clock, or its age if that is more.
+    pub fn time_scale(&self) -> f64 {
+        self.distribution.time_scale().max(self.age)
+    }
+
     fn cumulative(&self, age: f64) -> f64 {
         match self.distribution {
             law if self.is_stationary => -ln_1p(-(law.limited_mean(age) / law.mean()).min(1.0)),

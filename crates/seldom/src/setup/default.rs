@@ -94,10 +94,10 @@ impl<'m> ModelQuery<'m> {
         }
 
         let mut learned = None;
-        if race.work() > LITTLE_WORK * if has_rare_steps { 10.0 } else { 1.0 } && !is_common {
+        // Splitting cannot climb by rare steps, so it is little use to learn from it where there are any.
+        if race.work() > if has_rare_steps { f64::MAX } else { LITTLE_WORK } && !is_common {
             pilots.begin("learning an importance function");
-            pilots.worth =
-                Some(race.work().min(if has_rare_steps { 0.0 } else { f64::MAX }) as u64);
+            pilots.worth = Some(if has_rare_steps { 0 } else { (race.work() / 8.0) as u64 });
             let query = self.nearest_query();
             let (mut setup, mut backend) =
                 ModelQuery { query: &query, ..*self }.set_up_splitting(pilots)?;

@@ -9,7 +9,7 @@ use crate::value::MeanRates;
 use crate::value::bands::{Band, bands};
 
 /// The resolutions that are tried, of which the last only once no life has bands.
-const RESOLUTIONS: [f64; 4] = [8.0, 4.0, 2.0, 1.0];
+const RESOLUTIONS: [f64; 6] = [32.0, 16.0, 8.0, 4.0, 2.0, 1.0];
 
 /// The band of each slot.
 pub(super) type Ages = [usize; SLOTS];

@@ -194,7 +194,7 @@ impl Chain {
             (0..self.states())
                 .filter(|&it| test(it))
                 .map(|it| self.nodes[it].chance.max(1e-300))
-                .sum::<f64>()
+                .fold(0.0, |sum, it| sum + it)
         };
         chances(&|node| self.nodes[node].is_open) / chances(&|node| self.scores(task, node))
     }

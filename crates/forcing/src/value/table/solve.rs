@@ -3,6 +3,7 @@
 //! A slice ends at a constant rate (the implicit Euler method). The time left then varies, so both what
 //! needs little of it and what needs much come out too likely.
 
+use seldom_maths::{ln, pow};
 use seldom_solver::Totals;
 use seldom_splitting::{Cancel, Halt};
 
@@ -20,6 +21,11 @@ const MOST_SLICES: f64 = 256.0;
 const MOST_HALVINGS: usize = 30;
 /// What a run may earn beyond the edge of the table, in the most that it earns in one visit to a state.
 const VISITS: f64 = 10.0;
+/// The visits to each edge that the solver may make.
+const SOLVER_VISITS: f64 = 150.0;
+/// The most solves that fit the rates of ageing, and the factor from which a change of a value counts.
+const FITS: usize = 8;
+const RISE: f64 = 1.5;
 
 /// What is to be solved.
 pub(crate) struct Problem<'a> {
@@ -74,26 +80,24 @@ impl Problem<'_> {
         };
         let mut values =
             vec![Vec::from_iter(node_of.iter().map(|&node| at_end(&chain.nodes[node])))];
-        let (mut left, mut last) =
-            (VISITS * VISITS * VISITS * self.edges, None::<(_, Totals, Vec<f64>)>);
+        let (mut left, mut last) = (SOLVER_VISITS * self.edges, None::<(_, Totals, Vec<f64>)>);
+        let has_bands = cells.len() > chain.states();
         for (index, &start) in starts.iter().enumerate().rev() {
             if (self.cancelled)() {
                 return Err(Halt::Cancelled);
             }
-            let (length, later) =
-                (starts.get(index + 1).unwrap_or(&end) - start, &values[values.len() - 1]);
-            let ending = if is_stepwise { 0.0 } else { length.recip().min(AT_ONCE.sqrt()) };
-            let channels = 0..cells.bands.len();
+            let length_of = |index: usize| starts.get(index + 1).unwrap_or(&end) - starts[index];
+            let (length, later) = (length_of(index), &values[values.len() - 1]);
             let mean = Vec::from_iter(
-                channels.map(|it| self.rates.during(it, start, length.min(f64::MAX))),
+                (0..cells.bands.len()).map(|it| self.rates.during(it, start, length.min(f64::MAX))),
             );
-            let row = |cell, jumps: &mut _| {
-                self.row(cells, (node_of[cell], cell), (&mean, start, bound), jumps)
+            let row = |cell, rough: &[f64], jumps: &mut _| {
+                self.row(cells, (node_of[cell], cell), (&mean, start, bound), rough, jumps)
             };
             if is_stepwise {
                 let step = |cell| {
                     let mut jumps = Vec::new();
-                    let [gain, leak] = row(cell, &mut jumps);
+                    let [gain, leak] = row(cell, later, &mut jumps);
                     let (sum, total) = jumps
                         .iter()
                         .fold((gain, leak), |all, it| (all.0 + it.1 * later[it.0], all.1 + it.1));
@@ -102,28 +106,49 @@ impl Problem<'_> {
                 values.push((0..cells.len()).map(step).collect());
                 continue;
             }
+            // A value that rises towards the end is taken to do so as it does in the next slice.
+            let beyond =
+                values.len().checked_sub(2).map(|it| (&values[it], length / length_of(index + 1)));
+            let ending = |cell: usize| {
+                let growth =
+                    beyond.map_or(1.0, |(beyond, power)| pow(beyond[cell] / later[cell], power));
+                fitted(length.recip().min(AT_ONCE.sqrt()), growth)
+            };
+            let rises = beyond
+                .is_some_and(|(beyond, _)| beyond.iter().zip(later).any(|it| *it.0 > RISE * it.1));
             // Slices that are alike share their equations.
-            let kind = (
-                (ending as f32).to_bits(),
-                start >= task.start,
-                self.rates.vary().then_some(index),
-            );
-            let (_, totals, gains) = match last.take().filter(|it| it.0 == kind) {
-                Some(same) => last.insert(same),
-                None => {
-                    let mut gains = vec![0.0; cells.len()];
-                    let totals = Totals::new(cells.len(), |cell, jumps| {
-                        let [gain, leak] = row(cell, jumps);
-                        gains[cell] = gain;
-                        leak + ending
-                    });
-                    last.insert((kind, totals, gains))
+            let is_own = self.rates.vary() || has_bands || rises;
+            let kind = ((length as f32).to_bits(), start >= task.start, is_own.then_some(index));
+            let mut found = later.clone();
+            for _ in 0..if length.is_infinite() && has_bands { FITS } else { 1 } {
+                let ending =
+                    |cell| if is_own { ending(cell) } else { length.recip().min(AT_ONCE.sqrt()) };
+                let (_, totals, gains) = match last.take().filter(|it| it.0 == kind && !is_own) {
+                    Some(same) => last.insert(same),
+                    None => {
+                        let mut gains = vec![0.0; cells.len()];
+                        let totals = Totals::new(cells.len(), |cell, jumps| {
+                            let [gain, leak] = row(cell, &found, jumps);
+                            gains[cell] = gain;
+                            leak + ending(cell)
+                        });
+                        last.insert((kind, totals, gains))
+                    }
+                };
+                let Ok(next) =
+                    totals.solve(|cell| gains[cell] + ending(cell) * later[cell], &mut left)
+                else {
+                    return Ok(None);
+                };
+                let is_new = |&first: &usize| {
+                    next[first] > RISE * found[first] || found[first] > RISE * next[first]
+                };
+                let has_moved = cells.first[..chain.states()].iter().any(is_new);
+                found = next;
+                if !has_moved {
+                    break;
                 }
-            };
-            let Ok(found) = totals.solve(|cell| gains[cell] + ending * later[cell], &mut left)
-            else {
-                return Ok(None);
-            };
+            }
             values.push(found);
         }
         values.reverse();
@@ -217,11 +242,13 @@ impl Problem<'_> {
     }
 
     /// Adds the `jumps` of a `cell` of a `node` at a `time`, and gives its gain and the rate of leaving.
+    /// The `rough` values tell how fast the true ones rise with each age.
     fn row(
         &self,
         cells: &Cells,
         (node, cell): (usize, usize),
         (mean, time, bound): (&[f64], f64, f64),
+        rough: &[f64],
         jumps: &mut Vec<(usize, f64)>,
     ) -> [f64; 2] {
         let chain = &*cells.chain;
@@ -244,12 +271,18 @@ impl Problem<'_> {
                 && let Some(band) =
                     cells.bands_of(node, own).get(ages[own]).filter(|it| it.ageing > 0.0)
             {
-                jumps.push((
-                    cells.cell(node, |slot, _| ages[slot] + usize::from(slot == own)),
-                    band.ageing,
-                ));
+                let older = cells.cell(node, |slot, _| ages[slot] + usize::from(slot == own));
+                let growth = rough[older] / rough[cell] * band.ageing / (band.ageing + band.expiry);
+                jumps.push((older, fitted(band.ageing, growth)));
             }
         }
         [gain, leak]
     }
+}
+
+/// What stands for the `rate` at which a fixed time ends, if the value has this `growth` within it. A value
+/// that grows exponentially then comes out right (exponential fitting). With the rate itself, to outlast
+/// some hazard would seem far too easy.
+fn fitted(rate: f64, growth: f64) -> f64 {
+    if growth > 1.001 && growth.is_finite() { rate * ln(growth) / (growth - 1.0) } else { rate }
 }
