@@ -33,6 +33,8 @@ pub struct Engine<P: Forcible> {
     /// By pass, its task and its value function.
     pub(crate) guides: Vec<(Arc<Task>, Box<dyn ValueFunction<P>>)>,
     pub(crate) coins: Arc<[Coin]>,
+    /// Clocks, each with the age from which its state is not usual.
+    pub(crate) overdue: Arc<[(usize, f64)]>,
     pub(crate) explainer: Option<Arc<Explainer>>,
     /// The causes that the value is shared among, if that is asked for.
     pub explanation: Option<Arc<Explanation>>,
@@ -107,6 +109,7 @@ struct Run<'a, 'm, P: Forcible> {
     pass: &'a Pass,
     task: &'a Task,
     coins: &'a [Coin],
+    overdue: &'a [(usize, f64)],
     /// What tells the causes, with the causes that have a sum; only for the pass of the first sum.
     causes: Option<(&'a Explainer, Option<&'a Explanation>)>,
     scratch: &'a mut Scratch<P::State>,
@@ -130,7 +133,7 @@ impl<P: Forcible> Runner for Engine<P> {
         meter: &mut Meter,
         tally: &mut Tally,
     ) -> Result<(), Halt> {
-        let Self { process, design, guides, coins, explainer, explanation } = self;
+        let Self { process, design, guides, coins, overdue, explainer, explanation } = self;
         let whole = guides[0].0.clone();
         let causes = explanation.as_ref().map_or(0, |it| it.sums());
         scratch.trials.clear();
@@ -153,6 +156,7 @@ impl<P: Forcible> Runner for Engine<P> {
                 pass,
                 task,
                 coins,
+                overdue,
                 causes,
                 scratch,
                 random,

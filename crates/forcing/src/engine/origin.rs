@@ -110,6 +110,7 @@ impl<P: Forcible> Run<'_, '_, P> {
             } else {
                 main.mark.time = stop;
                 main.mark.points += usize::from(task.is_point(stop, main.mark.points));
+                is_inside &= self.until_overdue(&main.state) > 0.0;
             }
             if denominator.is_some() {
                 self.scratch.sums[1] += scored;

@@ -1,8 +1,9 @@
 //! How trials score, and where they end.
 
-use seldom_sim::Forcible;
+use seldom_sim::{Forcible, Pace};
 use seldom_splitting::{Halt, Marks};
 
+use super::step::TIE;
 use super::{Run, Trial};
 use crate::design::{Origin, Usual};
 use crate::task::{Quantity, Question};
@@ -134,10 +135,28 @@ impl<P: Forcible> Run<'_, '_, P> {
     /// Whether `trial` is in a usual state.
     #[inline]
     pub(super) fn is_usual(&mut self, Trial { state, mark }: &Trial<P::State>) -> bool {
-        if let Origin::Main(Usual::Below(most), _) = self.design.origin {
+        let is_like = if let Origin::Main(Usual::Below(most), _) = self.design.origin {
             self.value.enter(self.process, state, mark.time);
-            return self.value.level() <= most;
-        }
-        self.design.origin.usual_state().is_some_and(|usual| usual == self.process.variables(state))
+            self.value.level() <= most
+        } else {
+            self.design.origin.usual_state() == Some(self.process.variables(state))
+        };
+        is_like && self.until_overdue(state) > 0.0
+    }
+
+    /// The time until a clock of `state` is overdue; 0 if one is, up to rounding.
+    #[inline]
+    pub(super) fn until_overdue(&self, state: &P::State) -> f64 {
+        let left = |&(channel, limit): &(usize, f64)| match self.process.pace(state, channel) {
+            Some(Pace::Age(age)) => {
+                if age >= limit * (1.0 - TIE) {
+                    0.0
+                } else {
+                    limit - age
+                }
+            }
+            _ => f64::INFINITY,
+        };
+        self.overdue.iter().map(left).fold(f64::INFINITY, f64::min)
     }
 }

@@ -18,7 +18,7 @@ const MOST_HAZARD: f64 = 3.0;
 const MOST_CHANGE: f64 = 4.0;
 const HALVINGS: u32 = 4;
 /// The share of a time within which an event counts as happening at that very time.
-const TIE: f64 = 1e-12;
+pub(super) const TIE: f64 = 1e-12;
 
 /// A span with what happens at its end.
 #[derive(Clone, Copy)]
@@ -36,7 +36,7 @@ pub(super) struct Span {
 
 impl<P: Forcible> Run<'_, '_, P> {
     /// Moves `trial` on by one span. A *departure* is the step of a copy of the main trial, and has a
-    /// `limit`. It goes on only if it makes an event.
+    /// `limit`. It goes on only if it makes an event, or a clock becomes overdue.
     #[inline]
     pub(super) fn step(
         &mut self,
@@ -46,7 +46,10 @@ impl<P: Forcible> Run<'_, '_, P> {
         self.meter.tick()?;
         let mut options = std::mem::take(&mut self.scratch.options[0]);
         self.value.enter(self.process, &trial.state, trial.mark.time);
-        let span = self.span(&mut trial, &mut options, limit.unwrap_or(f64::INFINITY))?;
+        let overdue = limit.map_or(f64::INFINITY, |_| self.until_overdue(&trial.state));
+        let span =
+            self.span(&mut trial, &mut options, limit.unwrap_or(f64::INFINITY).min(overdue))?;
+        let departs = limit.is_some() && (span.length < overdue || overdue.is_infinite());
         if span.length.is_infinite() && options.is_empty() {
             self.rest(trial);
             return Ok(span);
@@ -66,7 +69,7 @@ impl<P: Forcible> Run<'_, '_, P> {
         if self.pass.scale.is_finite() {
             self.value.look_ahead(self.process, &trial.state, mean_delay, &mut options);
         }
-        let survival = self.survival(&trial, &span, survives, limit.is_some());
+        let survival = self.survival(&trial, &span, survives, departs);
         options.push(survival);
 
         let mut children = std::mem::take(&mut self.scratch.children[0]);
@@ -93,7 +96,7 @@ impl<P: Forcible> Run<'_, '_, P> {
                 ..mark.clone()
             };
             match if is_survival { span.fixed } else { Some(options[child.option].channel) } {
-                None => self.pass_time(Trial { state, mark }, span.stop.is_some(), limit.is_some()),
+                None => self.pass_time(Trial { state, mark }, span.stop.is_some(), departs),
                 channel => self.fire(Trial { state, mark }, channel)?,
             }
         }

@@ -143,6 +143,7 @@ impl<P: Forcible> Planner<'_, P> {
         Ok(guides.map(|guides| Engine {
             process: self.process.clone(),
             coins: self.survey.coins.clone().into(),
+            overdue: self.rates.overdue.clone(),
             explainer: votes.map(|votes| Explainer::new(votes).into()),
             explanation: None,
             design,

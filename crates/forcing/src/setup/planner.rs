@@ -77,7 +77,13 @@ impl<'a, P: Forcible> Planner<'a, P> {
             has_rare_steps,
             "watched plain runs"
         );
-        let rates = MeanRates::new(&process, &survey.first, subject.task.deadline().is_finite());
+        let states = [&survey.first, survey.usual.as_ref().map_or(&survey.first, |it| &it.0)];
+        let rates = MeanRates::new(
+            &process,
+            states,
+            survey.time / survey.events,
+            subject.task.deadline().is_finite(),
+        );
         Ok(Self { process, subject, survey, rates, events })
     }
 

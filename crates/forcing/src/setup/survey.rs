@@ -91,7 +91,7 @@ impl<S: Clone> Survey<S> {
             seen.resize_with(states.len(), Default::default);
             if let Some((kept, visits)) = id.map(|id| &mut seen[id]) {
                 visits.count += 1.0;
-                if visits.count == OFTEN {
+                if visits.count == OFTEN && probe.process.enabled(&state).next().is_some() {
                     *kept = Some(state.clone());
                     visits.has_memory = probe.process.opaque_channel().is_some()
                         || probe.process.enabled(&state).any(|it| !matches!(it.1, Pace::Rate(_)));
@@ -135,8 +135,8 @@ impl<S: Clone> Survey<S> {
             false => goal_time > COMMON * survey.time,
         };
         // A state with no memory needs no warm-up, and the first needs no way to it.
-        let merit = |(id, (_, visits)): &(usize, (_, Visits))| {
-            let is_fit = visits.count >= OFTEN * (1.0 + survey.runs).min(2.0);
+        let merit = |(id, (kept, visits)): &(usize, (Option<S>, Visits))| {
+            let is_fit = kept.is_some() && visits.count >= OFTEN * (1.0 + survey.runs).min(2.0);
             f64::from(is_fit)
                 * visits.time
                 * if visits.has_memory { 1.0 } else { 100.0 }

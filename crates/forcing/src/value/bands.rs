@@ -1,6 +1,8 @@
 //! Clocks with memory as value functions see them: by bands of their age, or else by one rate.
 
-use seldom_maths::{exp, exp_m1};
+use std::sync::Arc;
+
+use seldom_maths::{exp, exp_m1, ln};
 use seldom_model::{Distribution, Residual};
 use seldom_sim::Forcible;
 
@@ -8,6 +10,9 @@ use seldom_sim::Forcible;
 const LAST_HAZARD: f64 = 64.0;
 /// The most hazard of a band at the resolution 1, early in a clock's life.
 const BAND_HAZARD: f64 = 3.0;
+/// A clock is quick if it lasts for at most so many events, and overdue once it has met this hazard.
+const QUICK: f64 = 100.0;
+const OVERDUE: f64 = 4.0;
 
 /// Ages at which a clock counts as exponential. Its two rates keep the probability of outlasting the band,
 /// and at least the mean time in it. Since that time then varies, long durations come out too likely.
@@ -23,7 +28,7 @@ pub(crate) struct Band {
 /// in each later doubling of its age. Where the hazard rate changes early, they begin at the `shortest`
 /// time that matters.
 pub(crate) fn bands(law: Distribution, resolution: f64, [shortest, oldest]: [f64; 2]) -> Vec<Band> {
-    let (mean, mut all, mut start) = (law.mean(), Vec::new(), 0.0);
+    let (mean, mut all, mut start, mut last_width) = (law.mean(), Vec::new(), 0.0, f64::INFINITY);
     if let Distribution::Dirac { time } = law {
         let count = 2.0 * resolution;
         let band = |index: u32| {
@@ -39,7 +44,7 @@ pub(crate) fn bands(law: Distribution, resolution: f64, [shortest, oldest]: [f64
     }
     loop {
         let (left, met) = (Residual::new(law, start), law.hazard(start));
-        let mut width = mean.min(oldest).max(start) / resolution;
+        let mut width = (mean.min(oldest).max(start) / resolution).min(2.0 * last_width);
         let is_uneven = |width: f64| {
             let (half, whole) = (left.hazard(width / 2.0), left.hazard(width));
             half > 0.0 && (half < 0.3 * whole || half > 0.6 * whole) && width > start.max(shortest)
@@ -62,7 +67,7 @@ pub(crate) fn bands(law: Distribution, resolution: f64, [shortest, oldest]: [f64
         let expires = -exp_m1(-hazard);
         let time = width * if hazard > 0.0 { (expires / hazard).max(-exp_m1(-1.0)) } else { 1.0 };
         all.push(Band { start, ageing: exp(-hazard) / time, expiry: expires / time });
-        start += width;
+        (start, last_width) = (start + width, width);
     }
 }
 
@@ -78,15 +83,36 @@ pub(crate) struct MeanRates {
     /// By channel, its distribution and whether it runs from the start.
     clocks: Vec<Option<(Distribution, bool)>>,
     is_timed: bool,
+    /// The quick clocks, each with the age from which it is overdue. No state with such a clock is usual,
+    /// since a main trial would too seldom show what a long duration leads to.
+    pub overdue: Arc<[(usize, f64)]>,
 }
 
 impl MeanRates {
-    /// Those of `process`, whose runs begin in the state `first`.
-    pub fn new<P: Forcible>(process: &P, first: &P::State, is_timed: bool) -> Self {
+    /// Those of `process`, whose runs begin in the state `first`, spend much time in the state `usual`, and
+    /// make events this `gap` apart.
+    pub fn new<P: Forcible>(
+        process: &P,
+        [first, usual]: [&P::State; 2],
+        gap: f64,
+        is_timed: bool,
+    ) -> Self {
         let clock = |channel| {
             Some((process.distribution(channel)?, process.pace(first, channel).is_some()))
         };
-        Self { clocks: (0..process.channels()).map(clock).collect(), is_timed }
+        let running =
+            process.enabled(usual).filter_map(|it| Some((it.0, process.distribution(it.0)?)));
+        let quick = Vec::from_iter(running.filter(|it| it.1.mean() <= QUICK * gap));
+        let overdue = quick.iter().filter_map(|&(channel, law)| {
+            let mut ages = std::iter::successors(Some(law.mean()), |age| Some(1.1 * age));
+            let age = ages.find(|&age| law.hazard(age) >= OVERDUE + ln(quick.len() as f64))?;
+            law.hazard(age).is_finite().then_some((channel, age))
+        });
+        Self {
+            clocks: (0..process.channels()).map(clock).collect(),
+            is_timed,
+            overdue: overdue.collect(),
+        }
     }
 
     /// The distribution of the clock of `channel`, if it has memory.

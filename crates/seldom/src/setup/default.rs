@@ -108,7 +108,7 @@ impl<'m> ModelQuery<'m> {
             let work = if restarts {
                 work_of_restart(pilots, &setup, backend.as_mut(), race)?
             } else {
-                f64::MAX
+                f64::INFINITY
             };
             if work < race.work() {
                 pilots.begin("auditing");
@@ -305,8 +305,7 @@ impl<'m> ModelQuery<'m> {
     }
 }
 
-/// The work that a short run of RESTART predicts for ±5%; the most there is if the `race` refutes it, or it
-/// has not met the goal.
+/// The work that a short run of RESTART predicts for ±5%; infinite if the `race` refutes it.
 fn work_of_restart(
     pilots: &mut Pilots,
     setup: &Setup,
@@ -314,7 +313,7 @@ fn work_of_restart(
     race: &Race<ForcedModel>,
 ) -> Result<f64, Abort> {
     let (EngineSetup::Splitting(plan), Some(backend)) = (&setup.engine, backend) else {
-        return Ok(f64::MAX);
+        return Ok(f64::INFINITY);
     };
     if race.work().is_infinite() {
         return Ok(0.0);
@@ -334,6 +333,6 @@ fn work_of_restart(
     } else if is_sound {
         work
     } else {
-        f64::MAX
+        f64::INFINITY
     })
 }

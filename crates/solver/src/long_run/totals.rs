@@ -13,6 +13,9 @@ use crate::matrix::Matrix;
 const TOLERANCE: f64 = 1e-3;
 /// The sweeps that are made before an elimination is planned, which costs about as much.
 const FIRST_SWEEPS: usize = 30;
+/// With more jumps than these in all and for each state, even the plan of an elimination takes too long.
+const FEW_JUMPS: usize = 50_000;
+const DEGREE: usize = 5;
 
 /// A chain that runs leave in the end. A state that they can never leave it from counts as earning nothing.
 pub struct Totals {
@@ -86,10 +89,12 @@ impl Totals {
         }
         *left -= FIRST_SWEEPS as f64 * visits;
         let budget = Budget { elimination: *left * VISIT_COST, ..Budget::FULL };
-        let eliminated = EliminationOrder::new(system, budget).and_then(|order| {
-            *left -= order.work() / VISIT_COST;
-            order.totals()
-        });
+        let is_sparse = system.jumps.entries() <= FEW_JUMPS.max(DEGREE * system.jumps.len());
+        let eliminated =
+            is_sparse.then(|| EliminationOrder::new(system, budget)).flatten().and_then(|order| {
+                *left -= order.work() / VISIT_COST;
+                order.totals()
+            });
         // Other gains are best solved in the same way.
         self.sweeps = if eliminated.is_some() { 0 } else { usize::MAX };
         eliminated.map_or_else(|| iterate(usize::MAX, left), |mut it| Ok(it.split_off(1)))

@@ -87,7 +87,7 @@ impl Forecasts {
             let peak = bands.iter().map(weight).fold(f64::MIN, f64::max);
             bands.iter().rfind(|it| weight(it) > peak - FAILURES).map_or(0.0, |it| it.start)
         });
-        let slowest = times().map(|time| 2.0 * FAILURES * time).chain(tails).fold(0.0, f64::max);
+        let slowest = times().map(|time| 3.0 * FAILURES * time).chain(tails).fold(0.0, f64::max);
 
         let mut starts = vec![0.0];
         for (from, to) in

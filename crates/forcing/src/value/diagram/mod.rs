@@ -388,7 +388,10 @@ impl<P: Forcible> ValueFunction<P> for Forecast {
     }
 
     fn cost(&self) -> f64 {
-        (self.forecasts.goal.diagram.size() * self.passes.len()) as f64 / 200.0
+        // Few states come up twice if they differ in the ages of their repairs.
+        let has_ages = self.forecasts.bands.iter().flatten().any(|it| !it.is_empty());
+        (self.forecasts.goal.diagram.size() * self.passes.len()) as f64
+            / if has_ages { 50.0 } else { 200.0 }
     }
 
     fn draw_coins(&mut self, flipped: &mut [bool], random: &mut Stream) -> bool {

@@ -110,7 +110,7 @@ impl<P: Forcible> Search<'_, '_, P> {
     }
 
     /// The sets of events whose repairs wait for each other, or come at once. A channel that holds them up
-    /// and repairs none, as a delivery of spares, becomes an event too.
+    /// and repairs none, as a delivery of spares, becomes an event too. So does one that runs all the time.
     pub(super) fn groups(&mut self) -> Result<Vec<Vec<usize>>, Halt> {
         // Channels are numbered after the leaves.
         let (leaves, channels) = (self.leaves, self.fails.len());
@@ -183,7 +183,9 @@ impl<P: Forcible> Search<'_, '_, P> {
             let group = groups.get_mut(root(&parents, leaves + channel)).filter(|it| it.len() > 1);
             let is_stage =
                 |leaf: &usize| self.events[*leaf].stages.iter().any(|it| it.channel == channel);
-            if let Some(group) = group.filter(|it| !it.iter().any(is_stage)) {
+            if let Some(group) =
+                group.filter(|it| self.usual_rates[channel] > 0.0 || !it.iter().any(is_stage))
+            {
                 group.extend(self.add_delay(channel, group.clone())?);
             }
         }

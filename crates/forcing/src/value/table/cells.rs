@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use seldom_model::Distribution;
 
 use super::chain::{Chain, Edge, FRESH, Move, SLOTS};
 use crate::value::MeanRates;
 use crate::value::bands::{Band, bands};
 
-/// The resolutions that are tried, of which the last only once no life has bands.
-const RESOLUTIONS: [f64; 6] = [32.0, 16.0, 8.0, 4.0, 2.0, 1.0];
+/// The resolutions that are tried, of which the first only once no life has bands.
+const RESOLUTIONS: [f64; 6] = [1.0, 2.0, 4.0, 8.0, 16.0, 32.0];
 
 /// The band of each slot.
 pub(super) type Ages = [usize; SLOTS];
@@ -22,6 +23,7 @@ pub(super) struct Cells {
     pub first: Vec<usize>,
     /// By node, the channel of each slot. It is empty if no clock has bands.
     slots: Vec<[Option<u32>; SLOTS]>,
+    overdue: Arc<[(usize, f64)]>,
 }
 
 impl Cells {
@@ -42,9 +44,15 @@ impl Cells {
         };
         let mut kept = Vec::from_iter(channels.clone().filter_map(law));
         let slots = (0..chain.states()).filter(|_| !kept.is_empty()).map(slots).collect();
-        let most = edges.max(2.0 * chain.edges.len() as f64) * chain.states() as f64
+        let most = edges.max(2.0 * (chain.edges.len() + 1) as f64) * chain.states() as f64
             / (chain.edges.len() + 1) as f64;
-        let mut cells = Self { bands: Vec::new(), first: Vec::new(), slots, chain };
+        let mut cells = Self {
+            bands: Vec::new(),
+            first: Vec::new(),
+            slots,
+            chain,
+            overdue: rates.overdue.clone(),
+        };
         let rank = |&(channel, law): &(usize, Distribution)| {
             let is_heavy = law.hazard(20.0 * law.mean()) < 20.0;
             (
@@ -53,25 +61,38 @@ impl Cells {
             )
         };
         kept.sort_by_key(rank);
+        let mut known = FxHashMap::<(usize, u64), Arc<[Band]>>::default();
         loop {
-            let last = kept.last().map(rank);
-            for &resolution in
-                &RESOLUTIONS[..RESOLUTIONS.len() - usize::from(last.is_some_and(|it| it.0 == 2))]
-            {
+            let (last, mut finest) = (kept.last().map(rank), None);
+            for &resolution in &RESOLUTIONS[usize::from(last.is_some_and(|it| it.0 == 2))..] {
                 cells.bands = vec![Arc::default(); channels.len()];
                 for alike in kept.chunk_by(|one, next| one.1 == next.1) {
-                    let shared = Arc::from(bands(alike[0].1, resolution, times));
-                    alike.iter().for_each(|it| cells.bands[it.0] = Arc::clone(&shared));
+                    let shared = known
+                        .entry((alike[0].0, resolution.to_bits()))
+                        .or_insert_with(|| bands(alike[0].1, resolution, times).into());
+                    alike.iter().for_each(|it| cells.bands[it.0] = Arc::clone(shared));
                 }
-                let counts = (0..cells.chain.states())
-                    .map(|node| cells.counts(node).map(|it| it as f64).iter().product::<f64>());
-                if kept.is_empty() || counts.clone().sum::<f64>() <= most {
-                    let firsts = counts.scan(0, |sum, count| {
-                        Some(std::mem::replace(sum, *sum + count as usize) + count as usize)
-                    });
-                    cells.first = [0].into_iter().chain(firsts).collect();
-                    return Some(cells);
+                let mut first = vec![0.0];
+                for node in 0..cells.chain.states() {
+                    first.push(
+                        first[node]
+                            + cells.counts(node).map(|it| it as f64).iter().product::<f64>(),
+                    );
                 }
+                if first[first.len() - 1] > most {
+                    break;
+                }
+                finest = Some((std::mem::take(&mut cells.bands), first));
+                if kept.is_empty() {
+                    break;
+                }
+            }
+            if let Some((bands, first)) = finest {
+                return Some(Self {
+                    bands,
+                    first: first.into_iter().map(|it| it as usize).collect(),
+                    ..cells
+                });
             }
             last.filter(|it| it.0 > 0)?;
             kept.retain(|it| Some(rank(it)) != last);
@@ -124,6 +145,21 @@ impl Cells {
             if edge.sources[slot] == FRESH { 0 } else { ages[edge.sources[slot] as usize] }
         };
         self.cell(edge.target as usize, age)
+    }
+
+    /// Whether that cell is usual.
+    #[inline]
+    pub fn returns(&self, edge: &Edge, ages: &Ages) -> bool {
+        let node = edge.target as usize;
+        let is_overdue = |slot: usize| {
+            let Some(&age) = ages.get(edge.sources[slot] as usize) else { return false };
+            self.bands_of(node, slot).get(age).is_some_and(|band| {
+                self.overdue
+                    .iter()
+                    .any(|it| self.slots[node][slot] == Some(it.0 as u32) && band.start >= it.1)
+            })
+        };
+        Some(node) == self.chain.usual && (self.overdue.is_empty() || !(0..SLOTS).any(is_overdue))
     }
 
     /// The rate of all members of a move of `node`, where `mean` gives that of a clock with no bands.

@@ -102,17 +102,10 @@ impl<P: Forcible> ValueFunction<P> for Table {
         let (chain, ages, Solution { starts, values, .. }) =
             (&*self.cells.chain, self.ages(node, delay), &*self.solution);
         let slice = slice_at(starts, self.time + delay + f64::from(self.is_discrete));
-        // After the last of a DTMC's steps, only the deadline is left.
-        let is_last = self.is_discrete
-            && starts.len() > 1
-            && starts[slice] <= self.time
-            && slice + 1 == starts.len()
-            && starts[slice] - starts[slice - 1] == 1.0;
-        let (values, counts) =
-            (&values[slice + usize::from(is_last)], f64::from(self.time >= self.start));
+        let (values, counts) = (&values[slice], f64::from(self.time >= self.start));
         let after = |of: &Move| {
             let worth = chain.edges(of).iter().map(|edge| {
-                let later = if Some(edge.target as usize) == chain.usual {
+                let later = if self.cells.returns(edge, &ages) {
                     0.0
                 } else {
                     values[self.cells.target(edge, &ages)]

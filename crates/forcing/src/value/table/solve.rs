@@ -152,6 +152,8 @@ impl Problem<'_> {
             values.push(found);
         }
         values.reverse();
+        // A DTMC's last step leads to the deadline itself.
+        starts.extend((self.is_discrete && end.is_finite()).then_some(end));
         Ok(Some(Solution { starts, values, bound }))
     }
 
@@ -262,7 +264,7 @@ impl Problem<'_> {
             let rate = cells.rate(node, of, &ages, mean);
             for edge in chain.edges(of) {
                 gain += counts * rate * edge.chance * Self::earned(self.quantity, edge);
-                match Some(edge.target as usize) == chain.usual {
+                match cells.returns(edge, &ages) {
                     true => leak += rate * edge.chance,
                     false => jumps.push((cells.target(edge, &ages), rate * edge.chance)),
                 }
