@@ -11,6 +11,9 @@ use crate::setup::{Pilots, Setup};
 use crate::stored::{Checkpoint, ShardRecord, setup_file};
 use crate::{Error, Estimate, Progress, Stop};
 
+const REPLACED: &str = "the stored set-up is of the default method of an earlier version, and a new one \
+    has taken its place";
+
 /// What is simulated: a model with a property, or a user's simulator with a question.
 pub(crate) trait Subject: Sync {
     /// A simulator that the pilot runs leave behind, so that it need not be compiled again.
@@ -39,31 +42,42 @@ pub(crate) fn estimate(subject: &impl Subject, request: &Request) -> Result<Esti
     let pool = pool.build().map_err(|error| {
         Error::input(format!("cannot start threads: {error}"), "ask for fewer with --threads")
     })?;
-    let mut pilots = Pilots::new(request);
+    let mut pilot_events = 0;
     // A thread of the caller's own rayon pool would take on further tasks while it waits for
     // ours, one inside the other until its stack overflows. So a plain thread does the waiting.
-    let work = || pool.install(|| stages(subject, &mut pilots));
+    let work = || pool.install(|| stages(subject, request, &mut pilot_events));
     let joined = std::thread::scope(|scope| scope.spawn(work).join());
     match joined.unwrap_or_else(|panic| std::panic::resume_unwind(panic)) {
         Ok(estimate) => Ok(estimate),
         Err(Abort::Failed(error)) => Err(error),
-        Err(Abort::Stopped) => Ok(unfinished(request, pilots.events)),
+        Err(Abort::Stopped) => Ok(unfinished(request, pilot_events)),
     }
 }
 
-fn stages(subject: &impl Subject, pilots: &mut Pilots) -> Result<Estimate, Abort> {
-    let request = pilots.request;
-    let given = setup_file::read(request, subject)?;
+fn stages(
+    subject: &impl Subject,
+    request: &Request,
+    pilot_events: &mut u64,
+) -> Result<Estimate, Abort> {
+    let (given, asked) = setup_file::read(request, subject)?.unzip();
     setup_file::check_target(request)?;
     let mut checkpoint = Checkpoint::open(request)?;
-    let kept = checkpoint.as_ref().map(|file| file.setup(subject, given.as_ref())).transpose()?;
+    let usable = given.as_ref().filter(|it| it.is_usable());
+    let kept = checkpoint.as_ref().map(|file| file.setup(subject, usable)).transpose()?.flatten();
+    let is_replaced = kept.iter().chain(&given).any(|it| it.is_superseded);
     request.limits.monitor.report(&Progress::default());
 
     let mut earlier = request.earlier.lock().unwrap_or_else(PoisonError::into_inner);
     let (made, sampled) = earlier.take().unzip();
-    let (setup, ready) = match made.or(kept.flatten()).or(given) {
+    let (setup, ready) = match [made, kept, given].into_iter().flatten().find(Setup::is_usable) {
         Some(setup) => (setup, None),
-        None => subject.set_up(pilots).and_then(|made| request.limits.check().map(|()| made))?,
+        None => {
+            let settings = request.settings.completed_by(asked.unwrap_or_default());
+            let mut pilots = Pilots::new(request, &settings);
+            let made = subject.set_up(&mut pilots);
+            *pilot_events = pilots.events;
+            made.and_then(|made| request.limits.check().map(|()| made))?
+        }
     };
     setup_file::write(request, &setup)?;
 
@@ -71,7 +85,8 @@ fn stages(subject: &impl Subject, pilots: &mut Pilots) -> Result<Estimate, Abort
     let (sampled, stop) = subject.sample(sampling, ready)?;
 
     let shard = ShardRecord::of(request, &setup, &sampled.samples);
-    let found = Estimate { shard, ..conclude(request, &setup, sampled.clone(), stop) };
+    let mut found = Estimate { shard, ..conclude(request, &setup, sampled.clone(), stop) };
+    found.notes.extend(is_replaced.then(|| REPLACED.into()));
     *earlier = Some((setup, sampled));
     Ok(found)
 }

@@ -5,7 +5,7 @@ use seldom_splitting::Tally;
 
 use super::Verdict;
 use crate::request::Request;
-use crate::samples::{Sampled, Samples};
+use crate::samples::{Earlier, Sampled, Samples};
 use crate::setup::{EngineSetup, Setup};
 use crate::{Cause, CurvePoint, Engine, Estimate, Level, Method, Stop, Thresholds};
 
@@ -23,11 +23,21 @@ const DRIFTS: &str = "the first and the second halves of the runs differ, so the
 const UNLISTED: &str =
     "an event has too many outcomes to try each, and an unlikely one may never be taken";
 
+const SUPERSEDED: &str = "this result comes from the default method of an earlier version, which could \
+    be far off where the parts of a model interact";
+
 /// The standard errors by which the halves of the runs may differ by chance.
 const CHANCE_DRIFT: f64 = 4.5;
 
 /// The result of what was `sampled`. It has converged only if there is no warning at all.
 pub(crate) fn conclude(request: &Request, setup: &Setup, sampled: Sampled, stop: Stop) -> Estimate {
+    if matches!(stop, Stop::Runs | Stop::Incomplete)
+        && let Some((setup, samples)) = only_superseded(setup, &sampled.samples)
+    {
+        return conclude(request, &setup, Sampled { samples, ..sampled }, stop);
+    }
+    let needless = if stop == Stop::Exact { sampled.samples.runs() } else { 0 };
+    let sampled = if needless > 0 { Samples::new(setup).into() } else { sampled };
     let (settings, Sampled { samples, mut history, .. }) = (&request.settings, sampled);
     let verdict = Verdict::of(&samples, setup, settings);
     if samples.runs() > 0 && history.last() != Some(&verdict.snapshot) {
@@ -41,8 +51,9 @@ pub(crate) fn conclude(request: &Request, setup: &Setup, sampled: Sampled, stop:
     }
     warnings.extend_from_slice(&verdict.doubts);
     if let (Samples::Runs { tally, earlier }, Some(summary)) = (&samples, &verdict.summary) {
-        warnings.extend((is_late(tally) || is_late(earlier)).then(|| LATE.into()));
-        let checked = (summary, &samples, setup.measure.range);
+        let counted = earlier.iter().filter(|it| it.is_trusted_beside(setup)).map(|it| &it.tally);
+        warnings.extend(counted.chain([tally]).any(is_late).then(|| LATE.into()));
+        let checked = (summary, tally, setup.measure.range);
         interval = setup.cross_check.judge(
             checked,
             interval,
@@ -60,11 +71,21 @@ pub(crate) fn conclude(request: &Request, setup: &Setup, sampled: Sampled, stop:
             warnings.push(ENDLESS.into());
             interval.upper = most;
         }
-        notes.extend((earlier.runs > 0).then(|| {
-            format!("{} of the runs were made by the method of an earlier version; the two estimates are pooled", earlier.runs)
-        }));
         levels = crossings(setup, tally);
     }
+    notes.extend(setup.is_superseded.then(|| SUPERSEDED.into()));
+    notes.extend((needless > 0).then(|| {
+        format!("{needless} runs of an earlier version are left out, as the value needs none")
+    }));
+    notes.extend((verdict.pooled > 0).then(|| {
+        format!("{} of the runs were made by the method of an earlier version; the two estimates are pooled", verdict.pooled)
+    }));
+    notes.extend(verdict.left_out.iter().map(|(runs, value)| {
+        format!(
+            "{runs} of the runs were made by the default method of an earlier version, and are left out: \
+             the new runs contradict their estimate of {value:.3e}"
+        )
+    }));
     if stop != Stop::Exact {
         let ignored = settings.method().ignored_by(&setup.options).into_iter();
         notes.extend(ignored.map(|option| {
@@ -96,6 +117,18 @@ pub(crate) fn conclude(request: &Request, setup: &Setup, sampled: Sampled, stop:
         check_events: setup.check_events,
         ..unfinished(request, setup.pilot_events)
     }
+}
+
+/// If all `samples` are of an earlier version's default, the set-up of most of them, and they as its own.
+/// With no runs left to make, their result stands, but for what the `present` set-up knows of the value.
+fn only_superseded(present: &Setup, samples: &Samples) -> Option<(Setup, Samples)> {
+    let Samples::Runs { tally: Tally { runs: 0, .. }, earlier } = samples else { return None };
+    let superseded = (0..earlier.len()).filter(|&at| earlier[at].setup.is_superseded);
+    let most = superseded.max_by_key(|&at| earlier[at].tally.runs)?;
+    let mut earlier = earlier.clone();
+    let Earlier { mut setup, tally } = earlier.remove(most);
+    setup.cross_check = setup.cross_check.informed_by(&present.cross_check);
+    Some((setup, Samples::Runs { tally, earlier }))
 }
 
 /// The result of a `request` that a limit has ended during its set-up.

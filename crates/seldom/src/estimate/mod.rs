@@ -2,6 +2,7 @@
 
 mod breakdown;
 mod conclude;
+mod earlier;
 mod verdict;
 
 use serde::{Deserialize, Serialize};

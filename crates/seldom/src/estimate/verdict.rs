@@ -2,8 +2,10 @@
 
 use seldom_estimators::{Evaluation, Interval, IntervalMethod, Summary};
 use seldom_maths::square;
+use seldom_splitting::Tally;
 
-use crate::samples::Samples;
+use super::earlier::{at_most_like, contradict, of_retired_engine, pooled};
+use crate::samples::{Earlier, Samples};
 use crate::setup::{EngineSetup, Setup};
 use crate::{Engine, IntervalKind, Settings, Snapshot};
 
@@ -24,6 +26,9 @@ const MOST_VARIANCE_OF_VARIANCE: f64 = 0.1;
 /// so it predicts little.
 const MOST_GROWTH_FOR_VARIANCE: f64 = 2.0;
 
+const UNCONFIRMED: &str = "the new runs are too few to confirm those of an earlier version's default \
+    method, which could be far off";
+
 /// An interval, with how far it is from being narrow and trustworthy.
 pub(crate) struct Verdict {
     pub snapshot: Snapshot,
@@ -42,6 +47,10 @@ pub(crate) struct Verdict {
     pub is_hopeless: bool,
     /// The intervals at the earlier times of a curve.
     pub earlier: Vec<Interval>,
+    /// The runs of earlier versions that are part of the interval.
+    pub pooled: u64,
+    /// Those that the present runs contradict, with their estimate, for each method.
+    pub left_out: Vec<(u64, f64)>,
 }
 
 impl Verdict {
@@ -65,6 +74,8 @@ impl Verdict {
                 doubts: Vec::new(),
                 is_hopeless: false,
                 earlier: Vec::new(),
+                pooled: 0,
+                left_out: Vec::new(),
             }
         };
         match (samples, &setup.engine) {
@@ -83,28 +94,45 @@ impl Verdict {
             }
             (Samples::Replications(_), _) => of_interval(Interval::unknown(0.0)),
             (Samples::Runs { tally, earlier }, _) => {
-                let of_summary = |summary: Summary, pilot| {
-                    let is_forced = setup.options.engine == Engine::Forcing;
-                    let summary = if is_forced { with_unseen(summary, pilot) } else { summary };
-                    // Only now, since runs of another method say nothing of what these have not seen.
-                    let summary = summary.pooled(earlier.samples.first().into());
+                let own = summaries(setup, tally);
+                let (trusted, superseded): (Vec<_>, Vec<_>) =
+                    earlier.iter().partition(|it| it.is_trusted_beside(setup));
+                let of_earlier = |it: &Earlier| (it.tally.runs, summaries(&it.setup, &it.tally));
+                let (confirmed, left_out): (Vec<_>, Vec<_>) =
+                    superseded.into_iter().map(of_earlier).partition(|(_, theirs)| {
+                        (theirs[0].hits > 0 || own[0].hits == 0)
+                            && !own.iter().zip(theirs).any(|(one, other)| contradict(one, other))
+                    });
+                let trusted = Vec::from_iter(trusted.into_iter().map(of_earlier));
+                let is_forced = setup.options.engine == Engine::Forcing;
+                let least_hits = if is_forced { LEAST_WEIGHTED_HITS } else { LEAST_HITS };
+                let at_point = |point: usize| {
+                    let all_of = |others: &[(u64, Vec<Summary>)]| {
+                        others.iter().filter_map(|it| it.1.get(point).copied()).reduce(pooled)
+                    };
+                    let mut summary = all_of(&trusted).into_iter().fold(own[point], pooled);
+                    let (mut doubt, growth) = doubt(&summary, least_hits);
+                    if let Some(theirs) = all_of(&confirmed) {
+                        let counted =
+                            if doubt.is_some() { theirs } else { at_most_like(theirs, &summary) };
+                        summary = pooled(summary, counted);
+                        doubt = doubt.map(|it| if point == 0 { UNCONFIRMED.into() } else { it });
+                    }
                     let (kind, method) = interval_method(&summary, setup, settings.interval);
                     let plain = of_interval(setup.measure.range.interval(
                         &summary,
                         method,
                         settings.confidence,
                     ));
-                    let (doubt, growth) =
-                        doubt(&summary, if is_forced { LEAST_WEIGHTED_HITS } else { LEAST_HITS });
                     let (shortfall, doubts) = (plain.shortfall.max(growth), Vec::from_iter(doubt));
                     Self { kind, summary: Some(summary), shortfall, doubts, ..plain }
                 };
-                let own = setup.measure.summary(&tally.samples);
-                let mut verdict = of_summary(own, setup.pilot_variance);
-                verdict.hits = tally.hits.min(own.hits) + earlier.hits;
-                let points = (1..setup.curve.len())
-                    .map(|sum| of_summary((&tally.samples.entry(sum)).into(), None));
-                verdict.add_points(setup.curve.iter().copied().zip(points));
+                let mut verdict = at_point(0);
+                verdict.hits = tally.hits.min(own[0].hits)
+                    + earlier.iter().map(|it| it.tally.hits).sum::<u64>();
+                verdict.pooled = trusted.iter().chain(&confirmed).map(|it| it.0).sum();
+                verdict.left_out = left_out.iter().map(|it| (it.0, it.1[0].mean)).collect();
+                verdict.add_points(setup.curve.iter().copied().zip((1..own.len()).map(at_point)));
                 verdict
             }
         }
@@ -142,6 +170,18 @@ impl Verdict {
         let Snapshot { estimate, lower, upper, .. } = self.snapshot;
         Interval { estimate, lower, upper }
     }
+}
+
+/// What the runs of `setup` in `tally` say of the value, and then of each earlier time of its curve.
+fn summaries(setup: &Setup, tally: &Tally) -> Vec<Summary> {
+    let judged = |summary, pilot| match (setup.options.engine, &setup.engine) {
+        (Engine::Forcing, EngineSetup::Retired(_)) => of_retired_engine(summary),
+        (Engine::Forcing, _) => with_unseen(summary, pilot),
+        _ => summary,
+    };
+    let value = judged(setup.measure.summary(&tally.samples), setup.pilot_variance);
+    let points = (1..setup.curve.len()).map(|sum| judged((&tally.samples.entry(sum)).into(), None));
+    [value].into_iter().chain(points).collect()
 }
 
 /// `summary` with a variance that allows for samples which have not come yet. Weighted samples are skewed, so

@@ -21,12 +21,25 @@ pub(crate) enum Samples {
     /// Independent runs.
     Runs {
         tally: Tally,
-        /// Runs that a file of format 1 has brought, made by another method. The mean of their
-        /// first sum is an independent estimate of the same value.
-        earlier: Box<Tally>,
+        /// Runs by other methods, which files of earlier versions have brought.
+        earlier: Vec<Earlier>,
     },
     /// The replications of SIN, SOS and GOS.
     Replications(Replications),
+}
+
+/// Runs of an earlier version, which are an independent estimate of the same value.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Earlier {
+    pub setup: Setup,
+    pub tally: Tally,
+}
+
+impl Earlier {
+    /// Whether they count with no need for the runs of `setup` to confirm them.
+    pub fn is_trusted_beside(&self, setup: &Setup) -> bool {
+        !self.setup.is_superseded || setup.is_superseded
+    }
 }
 
 /// Where the sampling stands between two rounds. It fixes all later rounds.
@@ -49,7 +62,7 @@ impl Samples {
     pub fn new(setup: &Setup) -> Self {
         match &setup.engine {
             EngineSetup::Sojourn(design) => Self::Replications(Replications::new(design)),
-            _ => Self::Runs { tally: Tally::default(), earlier: Box::default() },
+            _ => Self::Runs { tally: Tally::default(), earlier: Vec::new() },
         }
     }
 
@@ -58,7 +71,10 @@ impl Samples {
         match (self, &setup.engine) {
             (Self::Replications(all), EngineSetup::Sojourn(design)) => all.are_of(design),
             (Self::Replications(_), _) | (_, EngineSetup::Sojourn(_)) => false,
-            (Self::Runs { tally, earlier }, _) => tally.is_consistent() && earlier.is_consistent(),
+            (Self::Runs { tally, earlier }, _) => {
+                tally.is_consistent()
+                    && earlier.iter().all(|it| it.tally.is_consistent() && it.setup.is_consistent())
+            }
         }
     }
 
@@ -67,30 +83,42 @@ impl Samples {
         match (self, other) {
             (Self::Runs { tally, earlier }, Self::Runs { tally: more, earlier: more_earlier }) => {
                 tally.merge(more);
-                earlier.merge(more_earlier);
+                for theirs in more_earlier {
+                    match earlier.iter_mut().find(|it| it.setup.has_method_of(&theirs.setup)) {
+                        Some(ours) => {
+                            ours.tally.merge(&theirs.tally);
+                            ours.setup.cross_check.add_counts(&theirs.setup.cross_check);
+                        }
+                        None => earlier.push(theirs.clone()),
+                    }
+                }
             }
             (Self::Replications(ours), Self::Replications(theirs)) => ours.merge(theirs),
             _ => {}
         }
     }
 
-    /// The same as runs by another method than that of any which are to follow.
-    pub fn into_earlier(self) -> Self {
+    /// The same, which were made by `setup`, as the beginning of those of another method.
+    pub fn into_earlier(self, setup: &Setup) -> Self {
         let Self::Runs { tally, mut earlier } = self else { return self };
-        earlier.merge(&tally);
+        earlier.extend((tally.runs > 0).then(|| Earlier { setup: setup.clone(), tally }));
         Self::Runs { tally: Tally::default(), earlier }
     }
 
     pub fn runs(&self) -> u64 {
         match self {
-            Self::Runs { tally, earlier } => tally.runs + earlier.runs,
+            Self::Runs { tally, earlier } => {
+                tally.runs + earlier.iter().map(|it| it.tally.runs).sum::<u64>()
+            }
             Self::Replications(all) => all.runs(),
         }
     }
 
     pub fn events(&self) -> u64 {
         match self {
-            Self::Runs { tally, earlier } => tally.events + earlier.events,
+            Self::Runs { tally, earlier } => {
+                tally.events + earlier.iter().map(|it| it.tally.events).sum::<u64>()
+            }
             Self::Replications(all) => all.events(),
         }
     }

@@ -58,7 +58,7 @@ impl<'a> Sampling<'a> {
     /// The end of a set-up that needs no runs.
     pub fn without_runs(self) -> (Sampled, Stop) {
         let is_exact = matches!(self.setup.engine, EngineSetup::Exact(_));
-        (Samples::new(self.setup).into(), if is_exact { Stop::Exact } else { Stop::Incomplete })
+        (self.sampled, if is_exact { Stop::Exact } else { Stop::Incomplete })
     }
 
     /// Lets `round` add to the samples until the request says to stop.

@@ -54,10 +54,19 @@ impl Settings {
         }
     }
 
-    /// Whether they name no method. A warm-up in time and the length of a run suit any.
+    /// Whether they name no method.
     pub(crate) fn leaves_method_open(&self) -> bool {
-        let warm_up = self.warm_up.clone().filter(|it| matches!(it, WarmUp::Events(..)));
-        MethodOptions { warm_up, run_length: None, ..self.method() } == MethodOptions::default()
+        self.method().are_open()
+    }
+
+    /// The same with those of the `options` that suit the default method, where they give none.
+    pub(crate) fn completed_by(&self, options: MethodOptions) -> Self {
+        Self {
+            engine: if self.engine == Engine::Auto { options.engine } else { self.engine },
+            warm_up: self.warm_up.clone().or(options.warm_up),
+            run_length: self.run_length.or(options.run_length),
+            ..self.clone()
+        }
     }
 
     /// Whether an importance function is to be solved or learned.
@@ -77,6 +86,12 @@ impl Settings {
 }
 
 impl MethodOptions {
+    /// Whether they name no method. A warm-up in time and the length of a run suit any.
+    pub fn are_open(&self) -> bool {
+        let warm_up = self.warm_up.clone().filter(|it| matches!(it, WarmUp::Events(..)));
+        Self { warm_up, run_length: None, ..self.clone() } == Self::default()
+    }
+
     /// Those that differ from their defaults, with that for the `interval` among them, each with its
     /// value as text. The value of a switch is empty.
     pub fn given(&self, interval: IntervalKind) -> Vec<(&'static str, String)> {

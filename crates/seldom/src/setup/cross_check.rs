@@ -5,7 +5,7 @@
 
 use seldom_estimators::{Interval, IntervalMethod, Range, Summary};
 use seldom_sim::Observer;
-use seldom_splitting::Plan;
+use seldom_splitting::{Plan, Tally};
 use serde::{Deserialize, Serialize};
 
 use super::model::ModelQuery;
@@ -13,13 +13,16 @@ use super::second_opinion::second_opinion;
 use super::{Pilots, Setup};
 use crate::Importance;
 use crate::request::Abort;
-use crate::samples::Samples;
 
 /// The confidence at which the runs must exclude the numerical value. It is so high that an
 /// ordinary miss of the interval stays one.
 const CONFIDENCE: f64 = 1.0 - 1e-7;
 /// The relative distance from the numerical value that rounding explains.
 const ROUNDING: f64 = 1e-6;
+/// A transition that has been taken this often would have shown if it led to the goal.
+const ENOUGH_TRIES: u64 = 5;
+/// The share of the precision that transitions with fewer tries may carry.
+const UNTRIED_SHARE: f64 = 0.1;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -30,9 +33,10 @@ pub(crate) struct CrossCheck {
     second_opinion: Option<[f64; 2]>,
     /// A lower and an upper bound, from the audit and from the pilots of other value functions.
     pub(crate) bounds: [Option<f64>; 2],
-    /// Only files of the formats 1 and 2 have these.
-    #[serde(alias = "shortcuts")]
+    /// Only set-ups for splitting from earlier versions have these.
     rare_transitions: Vec<RareTransition>,
+    /// Only those of the retired engine have these, which tell of the runs that they are stored with.
+    watched: Vec<Watched>,
     /// If a mean time is taken from the long run, about how much it may be off for that.
     pub(super) start_shows: f64,
 }
@@ -47,6 +51,15 @@ struct RareTransition {
     /// How often it is taken in an event. Format 1 knew only those of main trials, by `chance`.
     #[serde(default)]
     frequency: Option<f64>,
+}
+
+/// A transition whose tries the runs have counted.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+struct Watched {
+    name: String,
+    tries: u64,
+    /// The most that it could add to the first sum of all runs together.
+    most: f64,
 }
 
 impl RareTransition {
@@ -89,7 +102,7 @@ impl CrossCheck {
     /// some runs for a value in a range. Gives the interval, widened if it is contradicted.
     pub fn judge(
         &self,
-        (summary, samples, range): (&Summary, &Samples, Range),
+        (summary, tally, range): (&Summary, &Tally, Range),
         interval: Interval,
         rel_error: f64,
         [warnings, notes]: [&mut Vec<String>; 2],
@@ -129,7 +142,7 @@ impl CrossCheck {
         let mut missed = self
             .rare_transitions
             .iter()
-            .filter(|it| it.is_missed(samples.runs(), samples.events(), negligible));
+            .filter(|it| it.is_missed(tally.runs, tally.events, negligible));
         if let Some(transition) = missed.next().filter(|_| summary.hits > 0) {
             warnings.push(transition.warning());
             let most = transition.chance + missed.map(|it| it.chance).sum::<f64>();
@@ -138,15 +151,49 @@ impl CrossCheck {
         if self.start_shows > 0.0 {
             (wider.lower, wider.upper) =
                 (wider.lower - self.start_shows, wider.upper + self.start_shows);
-            if 4.0 * self.start_shows > negligible { warnings } else { notes }.push(format!(
+            if 4.0 * self.start_shows > negligible { &mut *warnings } else { notes }.push(format!(
                 "clocks have memory at the start, so the value is taken from how often the goal is reached \
                  in the long run; the interval is widened by the {:.1e} for which the start shows",
                 self.start_shows
             ));
         }
+        if let Some((name, share)) =
+            self.untried(tally).filter(|it| it.1 > UNTRIED_SHARE * rel_error)
+        {
+            warnings.push(format!(
+                "{name} was hardly ever taken, though enough probability flows through it to move the estimate"
+            ));
+            if interval.estimate > 0.0 {
+                // The goal may be in the denominator, as it is for a mean time.
+                wider.lower = wider.lower.min(interval.estimate / (1.0 + share));
+                wider.upper += share * interval.estimate;
+            }
+        }
         if range == Range::Probability {
             wider.upper = wider.upper.min(1.0);
         }
         wider
+    }
+
+    /// The weightiest transition with too few tries, and the share that all such could add to `tally`.
+    fn untried(&self, tally: &Tally) -> Option<(&str, f64)> {
+        let untried = self.watched.iter().filter(|it| it.tries < ENOUGH_TRIES);
+        let largest = untried.clone().max_by(|one, other| one.most.total_cmp(&other.most))?;
+        let sum = tally.samples.first().mean().abs() * tally.runs as f64;
+        (sum > 0.0).then(|| (&*largest.name, untried.map(|it| it.most).sum::<f64>() / sum))
+    }
+
+    /// Adds what `other` runs of the same set-up have counted.
+    pub fn add_counts(&mut self, other: &Self) {
+        for (ours, theirs) in self.watched.iter_mut().zip(&other.watched) {
+            ours.tries = ours.tries.saturating_add(theirs.tries);
+            ours.most += theirs.most;
+        }
+        self.watched.extend(other.watched.iter().skip(self.watched.len()).cloned());
+    }
+
+    /// The same with what a `later` set-up has found of the value.
+    pub fn informed_by(self, later: &Self) -> Self {
+        Self { solved: later.solved.or(self.solved), bounds: later.bounds, ..self }
     }
 }

@@ -28,6 +28,7 @@ pub(crate) use self::cross_check::CrossCheck;
 pub(crate) use self::pilots::Pilots;
 pub(crate) use self::plan::for_process;
 pub(crate) use self::timing::Period;
+use crate::IntervalKind;
 use crate::formula::serialize_number;
 use crate::settings::MethodOptions;
 
@@ -64,6 +65,8 @@ pub(crate) struct Setup {
     pub warnings: Vec<String>,
     /// Remarks that cast no doubt on it.
     pub notes: Vec<String>,
+    /// Whether it is of an earlier version's default method, whose results could be far off.
+    pub is_superseded: bool,
 }
 
 /// An engine with its data.
@@ -78,8 +81,9 @@ pub(crate) enum EngineSetup {
     Splitting(Plan),
     /// SIN, SOS or GOS.
     Sojourn(Design),
-    /// That of a shard of format 1, of which only the options are known. It makes no runs.
-    #[serde(skip_deserializing)]
+    /// An engine that this version no longer has, with a hash of its data. It makes no runs.
+    Retired(String),
+    /// One of which a file has kept only the options. It makes no runs.
     Unrecorded,
 }
 
@@ -114,6 +118,28 @@ impl Setup {
             curve: Vec::new(),
             warnings: Vec::new(),
             notes: Vec::new(),
+            is_superseded: false,
+        }
+    }
+
+    /// Whether its data are in range.
+    pub fn is_consistent(&self) -> bool {
+        let first_cause = self.explanation.as_ref().map_or(0, |it| it.0);
+        self.engine.is_consistent() && u16::try_from(first_cause).is_ok()
+    }
+
+    /// Whether more runs may be made by it.
+    pub fn is_usable(&self) -> bool {
+        !self.is_superseded
+            && !matches!(self.engine, EngineSetup::Retired(_) | EngineSetup::Unrecorded)
+    }
+
+    /// Whether its runs are more of those that were made by a `stored` one.
+    pub fn continues(&self, stored: &Self) -> bool {
+        let arguments = |it: &Self| it.options.arguments(IntervalKind::Auto);
+        match stored.engine {
+            EngineSetup::Unrecorded => arguments(self) == arguments(stored),
+            _ => self.has_method_of(stored),
         }
     }
 
@@ -136,13 +162,13 @@ impl Setup {
 
 impl EngineSetup {
     /// Whether its data are in range.
-    pub fn is_consistent(&self) -> bool {
+    fn is_consistent(&self) -> bool {
         match self {
             Self::Exact(value) => *value >= 0.0 || value.is_infinite(),
             Self::Weighted(design) => design.is_consistent(),
             Self::Splitting(plan) => plan.is_consistent(),
             Self::Sojourn(design) => design.is_consistent(),
-            Self::Unrecorded => true,
+            Self::Retired(_) | Self::Unrecorded => true,
         }
     }
 }

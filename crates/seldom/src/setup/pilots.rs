@@ -42,8 +42,8 @@ impl PilotKind {
 }
 
 impl<'a> Pilots<'a> {
-    pub fn new(request: &'a Request) -> Self {
-        Self { request, settings: &request.settings, events: 0, worth: None }
+    pub fn new(request: &'a Request, settings: &'a Settings) -> Self {
+        Self { request, settings, events: 0, worth: None }
     }
 
     /// Notes that the set-up goes on to this `stage`.

@@ -6,14 +6,14 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Identity, Place, VERSION, format_1};
+use super::{Identity, Place, Record, VERSION};
 use crate::request::Request;
 use crate::run::Subject;
 use crate::samples::{Sampled, Samples};
 use crate::setup::Setup;
 use crate::{Error, Shard};
 
-pub(super) const FORMAT: &str = "seldom-checkpoint";
+const FORMAT: &str = "seldom-checkpoint";
 /// The pause between two saves is a tenth of the time worked so far, within these bounds. So a crash
 /// loses little, and saving costs little.
 const PAUSE: [Duration; 2] = [Duration::from_millis(10), Duration::from_secs(60)];
@@ -22,28 +22,19 @@ const PAUSE: [Duration; 2] = [Duration::from_millis(10), Duration::from_secs(60)
 const FREE: [&str; 5] = ["confidence", "rel_error", "max_events", "interval", "runs"];
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Contents {
-    pub format: String,
-    pub version: u64,
-    pub identity: Identity,
-    pub shard: Option<Shard>,
+struct Contents {
+    format: String,
+    version: u64,
+    identity: Identity,
+    shard: Option<Shard>,
     /// By the text of the property.
-    pub properties: BTreeMap<String, Entry>,
+    properties: BTreeMap<String, Entry>,
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Entry {
-    pub made_by: MadeBy,
-    pub sampled: Sampled,
-}
-
-/// What has made the samples.
-#[derive(Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(super) enum MadeBy {
-    Setup(Box<Setup>),
-    /// All that format 1 has kept of a set-up.
-    Arguments(Vec<String>),
+struct Entry {
+    setup: Setup,
+    sampled: Sampled,
 }
 
 /// The checkpoint file of one request.
@@ -71,10 +62,8 @@ impl Checkpoint {
             properties: BTreeMap::new(),
         };
         if let Some(stored) = place(&path).open(FORMAT)? {
-            let earlier = match stored["version"].as_u64() {
-                Some(1) => format_1::checkpoint(place(&path).parse(stored)?, &request.model),
-                _ => place(&path).read(stored)?,
-            };
+            let earlier: Contents =
+                place(&path).read(Record::Checkpoint(&request.model), stored)?;
             contents.must_continue(&earlier, place(&path))?;
             contents.properties = earlier.properties;
         }
@@ -87,37 +76,36 @@ impl Checkpoint {
         Ok(Some(checkpoint))
     }
 
-    /// The set-up that it holds, which must be the `given` one if there is any.
+    /// The set-up that it holds, which must be the `given` one if there is any, unless it is of no more use.
     pub fn setup(
         &self,
         subject: &impl Subject,
         given: Option<&Setup>,
     ) -> Result<Option<Setup>, Error> {
-        let made_by = self.contents.properties.get(&self.property).map(|entry| &entry.made_by);
-        let Some(MadeBy::Setup(setup)) = made_by else { return Ok(None) };
+        let Some(Entry { setup, .. }) = self.contents.properties.get(&self.property) else {
+            return Ok(None);
+        };
         place(&self.path).check(setup, subject)?;
-        if given.is_some_and(|given| !given.has_method_of(setup)) {
+        if setup.is_usable() && given.is_some_and(|given| !given.has_method_of(setup)) {
             let message = format!("{} was made with another set-up", place(&self.path));
             return Err(Error::input(message, "leave out --setup to go on with the checkpoint's"));
         }
-        Ok(Some(Setup::clone(setup)))
+        Ok(Some(setup.clone()))
     }
 
     /// Where the work stood, which goes on by `setup`.
     pub fn resume(&mut self, setup: &Setup) -> Result<Sampled, Error> {
-        let arguments = setup.options.arguments(self.contents.identity.settings.interval);
         let sampled = match self.contents.properties.remove(&self.property) {
             None => Samples::new(setup).into(),
-            Some(Entry { made_by: MadeBy::Arguments(theirs), sampled }) if theirs != arguments => {
-                Sampled { samples: sampled.samples.into_earlier(), ..sampled }
+            Some(entry) if setup.continues(&entry.setup) => entry.sampled,
+            Some(Entry { setup: theirs, sampled }) => {
+                Sampled { samples: sampled.samples.into_earlier(&theirs), ..sampled }
             }
-            Some(entry) => entry.sampled,
         };
         if !sampled.samples.are_of(setup) {
             return Err(place(&self.path).damaged("its samples do not fit its method"));
         }
-        let entry =
-            Entry { made_by: MadeBy::Setup(setup.clone().into()), sampled: sampled.clone() };
+        let entry = Entry { setup: setup.clone(), sampled: sampled.clone() };
         self.contents.properties.insert(self.property.clone(), entry);
         Ok(sampled)
     }

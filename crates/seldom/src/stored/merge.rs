@@ -5,7 +5,7 @@ use std::path::Path;
 use seldom_source::Source;
 use serde_json::Value;
 
-use super::{FormulaRecord, Place, ShardRecord, format_1};
+use super::{FormulaRecord, Place, Record, ShardRecord};
 use crate::estimate::{Verdict, conclude};
 use crate::formula::{Arithmetic, join};
 use crate::request::Request;
@@ -93,7 +93,8 @@ fn lines(source: &Source) -> Result<Vec<Line>, Error> {
                 parts: vec![part],
             });
         }
-        let FormulaRecord { property, formula, quantities, .. } = place.read(record.clone())?;
+        let FormulaRecord { property, formula, quantities, .. } =
+            place.read(Record::Formula, record.clone())?;
         if formula.probabilities.len() != quantities.len() {
             return Err(place.damaged("its samples do not fit its formula"));
         }
@@ -105,22 +106,20 @@ fn lines(source: &Source) -> Result<Vec<Line>, Error> {
 
 impl Part {
     fn read(record: &Value, place: Place) -> Result<Self, Error> {
-        let record: ShardRecord = match record["version"].as_u64() {
-            Some(1) => place.parse::<format_1::Shard>(record.clone())?.into(),
-            _ => place.read(record.clone())?,
-        };
+        let record: ShardRecord = place.read(Record::Shard, record.clone())?;
         let ShardRecord { setup, samples, .. } = &record;
-        if !(setup.engine.is_consistent() && samples.are_of(setup))
-            || samples.runs() > record.quota()
+        if !(setup.is_consistent() && samples.are_of(setup))
+            || record.quota().is_some_and(|most| samples.runs() > most)
         {
             return Err(place.damaged("its samples do not fit its method and its runs"));
         }
         Ok(Self { place: place.path.display().to_string(), record })
     }
 
-    /// Whether it holds its set-up, as all do but those of format 1.
-    fn has_setup(&self) -> bool {
-        !matches!(self.record.setup.engine, EngineSetup::Unrecorded)
+    /// How far back the version lies that has made its set-up. Only those of one age must be alike.
+    fn age(&self) -> (bool, bool) {
+        let Setup { is_superseded, engine, .. } = &self.record.setup;
+        (*is_superseded, matches!(engine, EngineSetup::Unrecorded))
     }
 
     fn must_match(&self, first: &Self) -> Result<(), Error> {
@@ -167,9 +166,8 @@ fn combine(name: &str, mut parts: Vec<&Part>, settings: &Settings) -> Result<Est
             return Err(Error::input(message, "its runs would count twice; leave one out"));
         }
     }
-    let first_like = |has_setup| parts.iter().find(|part| part.has_setup() == has_setup);
     for part in &parts {
-        let first = first_like(part.has_setup()).unwrap_or(part);
+        let first = parts.iter().find(|other| other.age() == part.age()).unwrap_or(part);
         if !part.record.setup.has_method_of(&first.record.setup) {
             return Err(Error::input(
                 format!("{} and {} were made with different set-ups", first.place, part.place),
@@ -177,35 +175,38 @@ fn combine(name: &str, mut parts: Vec<&Part>, settings: &Settings) -> Result<Est
             ));
         }
     }
-    let Part { record, .. } = first_like(true).unwrap_or(&parts[0]);
-    let ShardRecord { identity, property, setup, .. } = record;
+    let newest = parts.iter().min_by_key(|part| part.age()).unwrap_or(&parts[0]);
+    let ShardRecord { identity, property, setup, .. } = &newest.record;
     let monitor = Monitor::default();
     let request =
         Request::new(name.into(), property.clone(), identity.model.clone(), settings, &monitor)?;
 
-    let mut sampled = Sampled::from(Samples::new(setup));
-    let gaps = gaps(&parts);
-    let (stop, setup) = match setup.engine {
-        EngineSetup::Exact(_) => (Stop::Exact, setup.clone()),
-        _ if gaps.is_empty() => (Stop::Runs, setup.clone()),
-        _ => (
-            Stop::Incomplete,
-            Setup { warnings: [gaps, setup.warnings.clone()].concat(), ..setup.clone() },
-        ),
-    };
-    for ShardRecord { setup: theirs, samples, .. } in
-        parts.iter().map(|part| &part.record).filter(|_| stop != Stop::Exact)
-    {
-        // A job that was begun in format 1 may have been finished by another method.
-        let samples = samples.clone();
-        sampled.samples.merge(&if theirs.options == setup.options {
-            samples
+    let (mut sampled, mut setup) = (Sampled::from(Samples::new(setup)), setup.clone());
+    for part in &parts {
+        let ShardRecord { setup: theirs, samples, .. } = &part.record;
+        // A job that an earlier version began may have been finished by another method.
+        if !setup.continues(theirs) {
+            sampled.samples.merge(&samples.clone().into_earlier(theirs));
         } else {
-            samples.into_earlier()
-        });
-        sampled.history.push(Verdict::of(&sampled.samples, &setup, settings).snapshot);
+            sampled.samples.merge(samples);
+            if part.record.part != newest.record.part {
+                setup.cross_check.add_counts(&theirs.cross_check);
+            }
+        }
+        if sampled.samples.runs() > 0 {
+            sampled.history.push(Verdict::of(&sampled.samples, &setup, settings).snapshot);
+        }
     }
-    Ok(conclude(&request, &setup, sampled, stop))
+    let gaps = gaps(&parts);
+    Ok(match setup.engine {
+        EngineSetup::Exact(_) => conclude(&request, &setup, sampled, Stop::Exact),
+        _ if gaps.is_empty() => conclude(&request, &setup, sampled, Stop::Runs),
+        _ => {
+            let found = conclude(&request, &setup, sampled, Stop::Incomplete);
+            let warnings = [gaps, found.warnings].concat();
+            Estimate { warnings, converged: false, gain: None, ..found }
+        }
+    })
 }
 
 /// Warnings of the shards that are missing from the sorted `parts`, or were cut short.
@@ -221,10 +222,10 @@ fn gaps(parts: &[&Part]) -> Vec<String> {
     let missing: Vec<String> = edges.array_windows().filter_map(between).collect();
     let missing = (!missing.is_empty())
         .then(|| format!("of the {count} shards, these are missing: {}", missing.join(",")));
-    let short =
-        parts.iter().filter(|part| part.record.samples.runs() < part.record.quota()).map(|part| {
-            let (shard, made) = (part.record.part, part.record.samples.runs());
-            format!("the shard {shard} has made only {made} of its {} runs", part.record.quota())
-        });
+    let short = parts.iter().filter_map(|Part { record, .. }| {
+        let (shard, made, quota) = (record.part, record.samples.runs(), record.quota()?);
+        (made < quota)
+            .then(|| format!("the shard {shard} has made only {made} of its {quota} runs"))
+    });
     missing.into_iter().chain(short).collect()
 }

@@ -1,10 +1,11 @@
 //! Work that outlives its process: set-ups, checkpoints and shards.
 //!
-//! Whether a file can be read depends on the version of its format alone.
+//! Whether a file can be read depends on the version of its format alone. Only `migrate` knows the
+//! earlier formats.
 
 mod checkpoint;
-mod format_1;
 mod merge;
+mod migrate;
 pub(crate) mod setup_file;
 mod shard;
 
@@ -17,6 +18,7 @@ use serde_json::Value;
 
 pub(crate) use self::checkpoint::Checkpoint;
 pub use self::merge::merge;
+use self::migrate::{Record, migrate};
 pub(crate) use self::shard::{FormulaRecord, ShardRecord};
 use crate::request::Request;
 use crate::run::Subject;
@@ -25,7 +27,7 @@ use crate::{Error, Settings, write_file};
 
 /// The version of all three formats. It must rise, and a migration be written, with any change to
 /// the stored types that a file of this version cannot be read into.
-const VERSION: u64 = 2;
+const VERSION: u64 = 3;
 
 /// All that two pieces of work must share to be parts of one.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -95,8 +97,9 @@ impl Place<'_> {
         }
     }
 
-    /// Reads a `stored` record of the present version.
-    fn read<T: DeserializeOwned>(self, stored: Value) -> Result<T, Error> {
+    /// Reads a `stored` record of any known version.
+    fn read<T: DeserializeOwned>(self, record: Record, mut stored: Value) -> Result<T, Error> {
+        migrate(record, &mut stored).map_err(|cause| self.damaged(cause))?;
         if stored["version"] != VERSION {
             return Err(Error::input(
                 format!(
@@ -119,9 +122,9 @@ impl Place<'_> {
         write_file(self.path, text + "\n")
     }
 
-    /// Checks that a `setup` that was read from here can be run on `subject`.
+    /// Checks that a `setup` that was read from here can be run on `subject`, if it is to be.
     fn check(self, setup: &Setup, subject: &impl Subject) -> Result<(), Error> {
-        if setup.engine.is_consistent() && subject.admits(setup) {
+        if setup.is_consistent() && (!setup.is_usable() || subject.admits(setup)) {
             return Ok(());
         }
         Err(self.damaged("its method does not fit the model and the property"))

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::{OTHER_MODEL, Place, VERSION};
+use super::{OTHER_MODEL, Place, Record, VERSION};
 use crate::request::Request;
 use crate::run::Subject;
 use crate::settings::MethodOptions;
@@ -36,12 +36,16 @@ fn place(path: &Path) -> Place<'_> {
     Place { kind: "set-up", path }
 }
 
-/// The set-up that `request` names, if it names one. It has cost this request no pilot runs.
-pub(crate) fn read(request: &Request, subject: &impl Subject) -> Result<Option<Setup>, Error> {
+/// The set-up that `request` names, if it names one, and the options that it was made with. It has
+/// cost this request no pilot runs.
+pub(crate) fn read(
+    request: &Request,
+    subject: &impl Subject,
+) -> Result<Option<(Setup, MethodOptions)>, Error> {
     let Some(place) = request.settings.setup.as_deref().map(place) else { return Ok(None) };
     let refusal = |what| Error::input(format!("{place} {what}"), "make one with --save-setup");
     let stored = place.open(FORMAT)?.ok_or_else(|| refusal("is missing or empty".into()))?;
-    let mut contents: Contents = place.read(stored)?;
+    let mut contents: Contents = place.read(Record::Setups, stored)?;
     if contents.model != request.model {
         return Err(refusal(format!("was made {OTHER_MODEL}")));
     }
@@ -62,7 +66,7 @@ pub(crate) fn read(request: &Request, subject: &impl Subject) -> Result<Option<S
         let message = format!("{place} was not made with {}", format!("{option} {value}").trim());
         return Err(Error::input(message, "the set-up fixes the method, so leave that option out"));
     }
-    Ok(Some(Setup { pilot_events: 0, check_events: 0, ..setup }))
+    Ok(Some((Setup { pilot_events: 0, check_events: 0, ..setup }, asked)))
 }
 
 /// Finds out before any pilot run whether [`write`] would replace a file of another kind.
@@ -73,7 +77,10 @@ pub(crate) fn check_target(request: &Request) -> Result<(), Error> {
 /// Saves `setup` where `request` says, beside those for other properties of the same model.
 pub(crate) fn write(request: &Request, setup: &Setup) -> Result<(), Error> {
     let Some(place) = request.settings.save_setup.as_deref().map(place) else { return Ok(()) };
-    let earlier = place.open(FORMAT)?.map(|stored| place.read::<Contents>(stored)).transpose()?;
+    let earlier = place
+        .open(FORMAT)?
+        .map(|stored| place.read::<Contents>(Record::Setups, stored))
+        .transpose()?;
     let earlier = earlier.filter(|earlier| earlier.model == request.model);
     let mut properties = earlier.map(|earlier| earlier.properties).unwrap_or_default();
     let Settings { curve, explain, .. } = request.settings;

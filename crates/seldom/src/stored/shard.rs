@@ -60,9 +60,9 @@ impl ShardRecord {
         }))
     }
 
-    /// The number of runs that it had to make.
-    pub(super) fn quota(&self) -> u64 {
+    /// The number of runs that it had to make, unless its value needs none.
+    pub(super) fn quota(&self) -> Option<u64> {
         let settings = Settings { shard: Some(self.part), ..self.identity.settings.clone() };
-        quota(&settings, &self.setup).unwrap_or(0)
+        quota(&settings, &self.setup)
     }
 }

@@ -51,7 +51,7 @@ fn a_checkpoint_of_other_work_is_refused_and_kept() {
 
     for (changed, words) in [
         (kept[..kept.len() / 2].into(), "damaged"),
-        (kept.replace("\"version\":2", "\"version\":3"), "format 3"),
+        (kept.replace("\"version\":3", "\"version\":4"), "format 4"),
     ] {
         shell.write("c", &changed);
         shell.refuses(&line, &[words]);

@@ -42,7 +42,7 @@ fn a_checkpoint_keeps_its_runs_and_goes_on_whatever_the_pilots_choose_today() {
             assert_covers(found, truth);
             assert!(!is_other || found["notes"].to_string().contains("pooled"), "{found}");
         }
-        assert!(shell.read("c").contains(r#""version":2"#));
+        assert!(shell.read("c").contains(r#""version":3"#));
     }
 }
 

@@ -7,6 +7,7 @@ mod compatibility;
 mod corpus;
 mod estimate;
 mod format_1;
+mod format_2;
 mod formulas;
 mod inputs;
 mod manual;

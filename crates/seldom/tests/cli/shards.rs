@@ -43,7 +43,7 @@ fn shards_that_do_not_belong_together_are_refused() {
         (second.replace("--shard 2/4", "--format json"), "not the result of a shard"),
         (format!("{second} --format text"), "not whole JSON"),
         (format!("{second} --seed 2 --save-setup s >&2; {second} --setup s"), "different set-ups"),
-        ("sed 's/\"version\":2/\"version\":3/' 1.json".into(), "format 3"),
+        ("sed 's/\"version\":3/\"version\":4/' 1.json".into(), "format 4"),
         ("head -c 500 1.json".into(), "not whole JSON"),
         ("cat 1.json".into(), "1/4 comes twice"),
     ] {
