@@ -20,7 +20,7 @@
 //! |---|---|
 //! | read an IOSA, PRISM, JANI or Galileo file | [`Model::load`], or [`examples()`] for the case studies |
 //! | set the precision, the limits or the method | [`Settings`] |
-//! | judge a result | [`Estimate::converged`] and [`Estimate::warnings`] |
+//! | judge a result | [`Estimate::converged`], [`Estimate::warnings`] and their [`WarningKind`] |
 //! | vary a constant | [`Sweep`] |
 //! | get a curve over time, or the causes of a failure | [`Settings::curve`], [`Settings::explain`] |
 //! | watch or stop the work | [`Model::estimate_with`] and a [`Monitor`] |
@@ -45,6 +45,7 @@ mod setup;
 mod simulator;
 mod stored;
 pub mod trace;
+mod warning;
 
 pub use error::Error;
 pub use estimate::{Cause, CurvePoint, Estimate, Level, Method, PathStep, Snapshot, Stop};
@@ -60,3 +61,4 @@ pub use settings::{
 };
 pub use simulator::{Question, Simulator, estimate};
 pub use stored::merge;
+pub use warning::WarningKind;

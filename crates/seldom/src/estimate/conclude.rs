@@ -7,6 +7,7 @@ use super::Verdict;
 use crate::request::Request;
 use crate::samples::{Earlier, Sampled, Samples};
 use crate::setup::{EngineSetup, Setup};
+use crate::warning::WarningKind;
 use crate::{Cause, CurvePoint, Engine, Estimate, Level, Method, Stop, Thresholds};
 
 /// The largest share of the estimate that may come from excursions longer than the overhang. Those
@@ -46,29 +47,30 @@ pub(crate) fn conclude(request: &Request, setup: &Setup, sampled: Sampled, stop:
     let (mut warnings, mut notes) = (setup.warnings.clone(), setup.notes.clone());
     let (mut interval, mut levels) = (verdict.interval(), Vec::new());
     if let (Samples::Replications(all), EngineSetup::Sojourn(design)) = (&samples, &setup.engine) {
-        warnings.extend(all.findings(design).warning());
+        warnings.extend(all.findings(design).warning().map(|it| WarningKind::NotRenewal.says(it)));
         notes.extend(all.findings(design).note());
     }
     warnings.extend_from_slice(&verdict.doubts);
     if let (Samples::Runs { tally, earlier }, Some(summary)) = (&samples, &verdict.summary) {
         let counted = earlier.iter().filter(|it| it.is_trusted_beside(setup)).map(|it| &it.tally);
-        warnings.extend(counted.chain([tally]).any(is_late).then(|| LATE.into()));
+        warnings
+            .extend(counted.chain([tally]).any(is_late).then(|| WarningKind::WarmUp.says(LATE)));
         let checked = (summary, tally, setup.measure.range);
         interval = setup.cross_check.judge(
             checked,
             interval,
             settings.rel_error,
-            [&mut warnings, &mut notes],
+            (&mut warnings, &mut notes),
         );
         let most = if setup.measure.range == Range::Probability { 1.0 } else { f64::INFINITY };
         if let Some(drift) = drift(setup, tally) {
-            warnings.push(DRIFTS.into());
+            warnings.push(WarningKind::WarmUp.says(DRIFTS));
             (interval.lower, interval.upper) =
                 (interval.lower / (1.0 + drift), (interval.upper * (1.0 + drift)).min(most));
         }
-        warnings.extend((tally.unlisted > 0).then(|| UNLISTED.into()));
+        warnings.extend((tally.unlisted > 0).then(|| WarningKind::RareStep.says(UNLISTED)));
         if tally.endless > 0 {
-            warnings.push(ENDLESS.into());
+            warnings.push(WarningKind::Trap.says(ENDLESS));
             interval.upper = most;
         }
         levels = crossings(setup, tally);
@@ -102,9 +104,8 @@ pub(crate) fn conclude(request: &Request, setup: &Setup, sampled: Sampled, stop:
         runs: samples.runs(),
         hits: verdict.hits,
         events: samples.events(),
-        converged: verdict.is_precise && warnings.is_empty(),
-        gain: gain.filter(|_| warnings.is_empty()),
-        warnings,
+        converged: verdict.is_precise,
+        gain,
         stop,
         method: Method { interval: verdict.kind, ..Method::of(&setup.options, settings.interval) },
         history,
@@ -117,6 +118,7 @@ pub(crate) fn conclude(request: &Request, setup: &Setup, sampled: Sampled, stop:
         check_events: setup.check_events,
         ..unfinished(request, setup.pilot_events)
     }
+    .with_warnings(warnings)
 }
 
 /// If all `samples` are of an earlier version's default, the set-up of most of them, and they as its own.
@@ -134,6 +136,8 @@ fn only_superseded(present: &Setup, samples: &Samples) -> Option<(Setup, Samples
 /// The result of a `request` that a limit has ended during its set-up.
 pub(crate) fn unfinished(request: &Request, pilot_events: u64) -> Estimate {
     let Request { settings, limits, .. } = request;
+    let stopped =
+        format!("the work was stopped during the set-up, before any run, while {}", limits.stage());
     Estimate {
         property: request.name.clone(),
         upper: 1.0,
@@ -141,13 +145,10 @@ pub(crate) fn unfinished(request: &Request, pilot_events: u64) -> Estimate {
         pilot_events,
         seconds: limits.started.elapsed().as_secs_f64(),
         seed: settings.seed,
-        warnings: vec![format!(
-            "the work was stopped during the set-up, before any run, while {}",
-            limits.stage()
-        )],
         stop: limits.reached().unwrap_or(Stop::MaxEvents),
         ..Estimate::default()
     }
+    .with_warnings([WarningKind::Incomplete.says(stopped)])
 }
 
 /// By what share of the value the two halves of weighted runs differ, if that is more than chance.

@@ -12,6 +12,7 @@ pub(crate) use self::conclude::{conclude, unfinished};
 pub(crate) use self::verdict::Verdict;
 use crate::formula::serialize_number;
 use crate::settings::MethodOptions;
+use crate::warning::{Warning, WarningKind};
 use crate::{
     Complement, Composition, Constants, Decision, Engine, Importance, IntervalKind, Thresholds,
     WarmUp,
@@ -54,6 +55,8 @@ pub struct Estimate {
     pub seed: u64,
     /// Reasons why the interval may be off.
     pub warnings: Vec<String>,
+    /// The kind of each of them, in the same order.
+    pub warning_kinds: Vec<WarningKind>,
     /// Why the runs ended.
     pub stop: Stop,
     /// What was chosen.
@@ -96,6 +99,20 @@ impl Estimate {
     /// infinite if that is 0.
     pub fn rel_error(&self) -> f64 {
         Snapshot::of(self).rel_error()
+    }
+
+    /// Its warnings, each with its kind.
+    pub(crate) fn doubts(&self) -> impl Iterator<Item = Warning> {
+        self.warning_kinds.iter().zip(&self.warnings).map(|(kind, text)| kind.says(text))
+    }
+
+    /// The same with these `warnings` in place of its own. With any, it has not converged.
+    pub(crate) fn with_warnings(self, warnings: impl IntoIterator<Item = Warning>) -> Self {
+        let (warning_kinds, warnings): (Vec<_>, Vec<_>) =
+            warnings.into_iter().map(|it| (it.kind, it.text)).unzip();
+        let (converged, gain) =
+            if warnings.is_empty() { (self.converged, self.gain) } else { (false, None) };
+        Self { warnings, warning_kinds, converged, gain, ..self }
     }
 }
 

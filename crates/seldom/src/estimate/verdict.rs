@@ -7,6 +7,7 @@ use seldom_splitting::Tally;
 use super::earlier::{at_most_like, contradict, of_retired_engine, pooled};
 use crate::samples::{Earlier, Samples};
 use crate::setup::{EngineSetup, Setup};
+use crate::warning::{Warning, WarningKind};
 use crate::{Engine, IntervalKind, Settings, Snapshot};
 
 /// The fewest samples that must have met the goal: the usual least size for a normal approximation.
@@ -42,7 +43,7 @@ pub(crate) struct Verdict {
     /// Whether the interval is as narrow as was asked for.
     pub is_precise: bool,
     /// Why it cannot be trusted yet. More runs may remove these.
-    pub doubts: Vec<String>,
+    pub doubts: Vec<Warning>,
     /// Whether so many more runs have failed to remove them that it is time to stop.
     pub is_hopeless: bool,
     /// The intervals at the earlier times of a curve.
@@ -89,7 +90,10 @@ impl Verdict {
             }
             (Samples::Replications(all), EngineSetup::Sojourn(design)) => {
                 let Evaluation { interval, shortfalls } = all.evaluate(design, settings.confidence);
-                let doubts = shortfalls.iter().map(ToString::to_string).collect();
+                let doubts = shortfalls
+                    .iter()
+                    .map(|it| WarningKind::FewSamples.says(it.to_string()))
+                    .collect();
                 Self { hits: all.hits(), doubts, ..of_interval(interval) }
             }
             (Samples::Replications(_), _) => of_interval(Interval::unknown(0.0)),
@@ -116,7 +120,8 @@ impl Verdict {
                         let counted =
                             if doubt.is_some() { theirs } else { at_most_like(theirs, &summary) };
                         summary = pooled(summary, counted);
-                        doubt = doubt.map(|it| if point == 0 { UNCONFIRMED.into() } else { it });
+                        doubt =
+                            doubt.map(|it| if point == 0 { it.kind.says(UNCONFIRMED) } else { it });
                     }
                     let (kind, method) = interval_method(&summary, setup, settings.interval);
                     let plain = of_interval(setup.measure.range.interval(
@@ -156,7 +161,7 @@ impl Verdict {
             if let Some(doubt) =
                 point.doubts.first().filter(|_| !std::mem::replace(&mut has_doubted_point, true))
             {
-                doubts.push(format!("at the time {time}, {doubt}"));
+                doubts.push(doubt.of_part(&format!("at the time {time}, ")));
             }
         }
         if !doubts.is_empty() {
@@ -229,7 +234,7 @@ fn interval_method(
 }
 
 /// Why `summary` cannot be trusted yet, and by what factor the runs must probably grow for that.
-fn doubt(summary: &Summary, least_hits: u64) -> (Option<String>, f64) {
+fn doubt(summary: &Summary, least_hits: u64) -> (Option<Warning>, f64) {
     // Samples of 0 and 1 have no tail that could be missing.
     let unsteadiness = if summary.is_binary {
         0.0
@@ -237,16 +242,17 @@ fn doubt(summary: &Summary, least_hits: u64) -> (Option<String>, f64) {
         summary.variance_of_variance / MOST_VARIANCE_OF_VARIANCE
     };
     let doubt = match summary.hits {
-        0 => Some(
-            "no run reached the goal: the upper end is only what so few runs can rule out".into(),
-        ),
-        hits if hits < least_hits => Some(format!(
+        0 => {
+            Some(WarningKind::FewSamples.says(
+                "no run reached the goal: the upper end is only what so few runs can rule out",
+            ))
+        }
+        hits if hits < least_hits => Some(WarningKind::FewSamples.says(format!(
             "only {hits} of the samples met the goal: too few for a trustworthy interval"
+        ))),
+        _ if unsteadiness > 1.0 => Some(WarningKind::UnsteadyVariance.says(
+            "a few samples carry most of the variance: the interval may be too narrow and too low",
         )),
-        _ if unsteadiness > 1.0 => Some(
-            "a few samples carry most of the variance: the interval may be too narrow and too low"
-                .into(),
-        ),
         _ => None,
     };
     (

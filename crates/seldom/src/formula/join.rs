@@ -64,7 +64,12 @@ pub(crate) fn join(
     if parts.iter().zip(&arithmetic.probabilities).any(is_coarse) {
         answer.complement = None;
     }
-    let warnings = labelled(arithmetic, parts, |part| &part.warnings);
+    let (mut warnings, mut notes) = (Vec::new(), Vec::new());
+    for (index, part) in parts.iter().enumerate() {
+        let label = arithmetic.label(index);
+        warnings.extend(part.doubts().map(|it| it.of_part(&label)));
+        notes.extend(part.notes.iter().map(|note| format!("{label}{note}")));
+    }
     let holds =
         answer.decision.map(|it| if warnings.is_empty() { it } else { Decision::Undecided });
     let is_answered = match holds {
@@ -78,7 +83,6 @@ pub(crate) fn join(
         None if holds.is_some() && is_answered => Stop::Decided,
         None => Stop::Precision,
     };
-    let mut notes = labelled(arithmetic, parts, |part| &part.notes);
     let is_close = holds.is_some() && stop == Stop::Precision && warnings.is_empty();
     notes.extend(is_close.then(|| UNDECIDED.into()));
     let details = match parts {
@@ -100,34 +104,21 @@ pub(crate) fn join(
         events: sum(|part| part.events),
         pilot_events: sum(|part| part.pilot_events),
         check_events: sum(|part| part.check_events),
-        converged: is_answered && warnings.is_empty(),
+        converged: is_answered,
         seed: settings.seed,
-        warnings,
         stop,
         exact,
         notes,
         shard: None,
         ..details
-    })
+    }
+    .with_warnings(warnings))
 }
 
 /// The guess and the bounds. Before the first hits, the guess may be 0/0.
 fn shown(value: Enclosure) -> [f64; 3] {
     let [guess, lower, upper] = value.rounded();
     [if guess.is_nan() { 0_f64.max(lower).min(upper) } else { guess }, lower, upper]
-}
-
-/// The `remarks` of all `parts`, each with the part that it is about.
-fn labelled(
-    arithmetic: &Arithmetic,
-    parts: &[&Estimate],
-    remarks: fn(&Estimate) -> &[String],
-) -> Vec<String> {
-    let of_part = |(index, part): (usize, &&Estimate)| {
-        let label = arithmetic.label(index);
-        Vec::from_iter(remarks(part).iter().map(|remark| format!("{label}{remark}")))
-    };
-    parts.iter().enumerate().flat_map(of_part).collect()
 }
 
 /// What the `only` quantity tells beside its value, in terms of the `whole` answer.

@@ -11,6 +11,7 @@ use super::join::{enclosure, is_cut_short, join};
 use super::part::Part;
 use crate::request::Request;
 use crate::stored::FormulaRecord;
+use crate::warning::WarningKind;
 use crate::{Decision, Error, Estimate, Model, Property, Settings, Snapshot, Stop};
 
 /// The relative error of a first look. The 30 hits that any trusted interval needs reach it.
@@ -75,7 +76,7 @@ impl Refinement<'_> {
         }
         let mut history = Vec::new();
         let mut found = loop {
-            let mut found = self.join()?;
+            let found = self.join()?;
             history.push(Snapshot::of(&found));
             let may_go_on = settings.runs.is_none() && !self.arithmetic.is_plain();
             if found.converged || is_cut_short(found.stop) || !may_go_on {
@@ -83,8 +84,9 @@ impl Refinement<'_> {
             }
             let Snapshot { lower, upper, .. } = Snapshot::of(&found);
             if self.is_endless() && found.holds.is_none() && (lower..=upper).contains(&0.0) {
-                found.warnings.push(NEAR_ZERO.into());
-                break found;
+                let warnings =
+                    Vec::from_iter(found.doubts().chain([WarningKind::NearZero.says(NEAR_ZERO)]));
+                break found.with_warnings(warnings);
             }
             let Some((index, rel_error)) = self.next_look(&found) else { break found };
             match self.events_left() {

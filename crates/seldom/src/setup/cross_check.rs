@@ -13,6 +13,7 @@ use super::second_opinion::second_opinion;
 use super::{Pilots, Setup};
 use crate::Importance;
 use crate::request::Abort;
+use crate::warning::{Warning, WarningKind};
 
 /// The confidence at which the runs must exclude the numerical value. It is so high that an
 /// ordinary miss of the interval stays one.
@@ -105,7 +106,7 @@ impl CrossCheck {
         (summary, tally, range): (&Summary, &Tally, Range),
         interval: Interval,
         rel_error: f64,
-        [warnings, notes]: [&mut Vec<String>; 2],
+        (warnings, notes): (&mut Vec<Warning>, &mut Vec<String>),
     ) -> Interval {
         let mut wider = interval;
         let sure = range.interval(summary, IntervalMethod::Clt, CONFIDENCE);
@@ -113,17 +114,17 @@ impl CrossCheck {
             value < sure.lower * (1.0 - ROUNDING) || value > sure.upper * (1.0 + ROUNDING)
         };
         if let Some(value) = self.solved.filter(is_excluded) {
-            warnings.push(format!(
+            warnings.push(WarningKind::Contradicted.says(format!(
                 "the numerical value is {value:.3e}, so the runs miss some of what the model \
                  does; the interval is widened to hold it"
-            ));
+            )));
             (wider.lower, wider.upper) = (wider.lower.min(value), wider.upper.max(value));
         }
         if let Some([lower, upper]) = self.second_opinion.filter(|it| it[0] > interval.upper) {
-            warnings.push(format!(
+            warnings.push(WarningKind::Contradicted.says(format!(
                 "a short run with another importance function gives {lower:.2e} to {upper:.2e}, \
                  so this one overlooks a way to the goal; the interval is widened to hold both"
-            ));
+            )));
             wider.upper = wider.upper.max(upper);
         }
         let [least, most] = self.bounds;
@@ -132,10 +133,10 @@ impl CrossCheck {
             most.filter(|&it| it < interval.lower).zip(Some("most")),
         ];
         for (bound, side) in bounds.into_iter().flatten().filter(|_| summary.hits > 0) {
-            warnings.push(format!(
+            warnings.push(WarningKind::Contradicted.says(format!(
                 "an independent check shows that the value is at {side} {bound:.2e}, so these runs miss a way to \
                  the goal; the interval is widened to hold that"
-            ));
+            )));
             (wider.lower, wider.upper) = (wider.lower.min(bound), wider.upper.max(bound));
         }
         let negligible = rel_error * interval.estimate;
@@ -144,25 +145,30 @@ impl CrossCheck {
             .iter()
             .filter(|it| it.is_missed(tally.runs, tally.events, negligible));
         if let Some(transition) = missed.next().filter(|_| summary.hits > 0) {
-            warnings.push(transition.warning());
+            warnings.push(WarningKind::RareStep.says(transition.warning()));
             let most = transition.chance + missed.map(|it| it.chance).sum::<f64>();
             wider.upper = (wider.upper + most).min(wider.upper.max(1.0));
         }
         if self.start_shows > 0.0 {
             (wider.lower, wider.upper) =
                 (wider.lower - self.start_shows, wider.upper + self.start_shows);
-            if 4.0 * self.start_shows > negligible { &mut *warnings } else { notes }.push(format!(
+            let text = format!(
                 "clocks have memory at the start, so the value is taken from how often the goal is reached \
                  in the long run; the interval is widened by the {:.1e} for which the start shows",
                 self.start_shows
-            ));
+            );
+            if 4.0 * self.start_shows > negligible {
+                warnings.push(WarningKind::WarmUp.says(text));
+            } else {
+                notes.push(text);
+            }
         }
         if let Some((name, share)) =
             self.untried(tally).filter(|it| it.1 > UNTRIED_SHARE * rel_error)
         {
-            warnings.push(format!(
+            warnings.push(WarningKind::RareStep.says(format!(
                 "{name} was hardly ever taken, though enough probability flows through it to move the estimate"
-            ));
+            )));
             if interval.estimate > 0.0 {
                 // The goal may be in the denominator, as it is for a mean time.
                 wider.lower = wider.lower.min(interval.estimate / (1.0 + share));

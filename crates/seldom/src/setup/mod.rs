@@ -31,6 +31,7 @@ pub(crate) use self::timing::Period;
 use crate::IntervalKind;
 use crate::formula::serialize_number;
 use crate::settings::MethodOptions;
+use crate::warning::Warning;
 
 /// All that fixes the distribution of a sample, and what is known of the value apart from the
 /// samples. It is plain data, and holds for any seed.
@@ -62,7 +63,7 @@ pub(crate) struct Setup {
     /// The times of the curve, if one is asked for.
     pub curve: Vec<f64>,
     /// Why the result may be off, whatever the samples.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
     /// Remarks that cast no doubt on it.
     pub notes: Vec<String>,
     /// Whether it is of an earlier version's default method, whose results could be far off.

@@ -12,6 +12,7 @@ use super::splitting::GRAPH_BYTES;
 use super::{EngineSetup, Period, Pilots, Program, Setup};
 use crate::request::Abort;
 use crate::settings::MethodOptions;
+use crate::warning::WarningKind;
 use crate::{Engine, Error, IntervalKind, Settings};
 
 /// A table of successors is used only where it is sure to stay this small: a few megabytes.
@@ -60,7 +61,9 @@ pub(super) fn choose(
         MethodOptions { engine, level, step: Some(design.step), ..MethodOptions::default() };
     Ok(Setup {
         pilot_events: pilots.events,
-        warnings: Vec::from_iter((!design.is_checked).then(|| UNCHECKED.into())),
+        warnings: Vec::from_iter(
+            (!design.is_checked).then(|| WarningKind::NotRenewal.says(UNCHECKED)),
+        ),
         ..Setup::new(EngineSetup::Sojourn(design), options)
     })
 }

@@ -12,6 +12,7 @@ use super::importance::Findings;
 use super::model::ModelQuery;
 use super::{CrossCheck, Period, Pilots, Program, Setup, plan, timing};
 use crate::request::Abort;
+use crate::warning::WarningKind;
 use crate::{Composition, Error, Importance, Settings, WarmUp};
 
 /// The memory within which the states are listed before a run: about a tenth of a second's work.
@@ -67,7 +68,7 @@ impl<'m> ModelQuery<'m> {
         let (plan, mut setup) =
             with_process!(&mut backend, process => plan::choose(pilots, process, plain, guide)?);
         setup.options.resample |= network.is_memoryless();
-        setup.warnings.splice(0..0, has_traps.then(|| TRAPS.into()));
+        setup.warnings.splice(0..0, has_traps.then(|| WarningKind::Trap.says(TRAPS)));
         let solved = solution.map(|it| it.value);
         setup.cross_check = CrossCheck::gather(pilots, *self, &observer, &plan, &setup, solved)?;
         setup.check_events = pilots.events - setup.pilot_events;

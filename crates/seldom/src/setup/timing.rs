@@ -7,6 +7,7 @@ use seldom_splitting::{Average, End, Mixing, Objective, Process, RunRules, Unit}
 use super::EngineSetup;
 use super::pilots::{PilotKind, Pilots};
 use crate::request::Abort;
+use crate::warning::{Warning, WarningKind};
 use crate::{Error, Settings, Thresholds, WarmUp};
 
 /// The stretch of time that a property speaks of.
@@ -36,7 +37,7 @@ pub(super) struct PlainRuns {
     /// Whether they meet the goal so often that splitting cannot help much.
     pub is_common: bool,
     /// Why the warm-up may be too short.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 /// The least warm-up in events. It costs little, and covers what the watched variables hide.
@@ -139,7 +140,7 @@ fn objective(
     pilots: &mut Pilots,
     process: &mut impl Process,
     period: &Period,
-) -> Result<(Objective, Vec<String>), Abort> {
+) -> Result<(Objective, Vec<Warning>), Abort> {
     let asked = pilots.settings;
     let counted = match asked.warm_up {
         Some(WarmUp::Events(count, _)) => Some(seldom_splitting::WarmUp::Events(count)),
@@ -172,7 +173,9 @@ fn objective(
             let average = Average { warm_up, end: End::After(needed), ..average };
             (
                 Objective::Average(average),
-                doubts.map(|doubt| format!("{doubt}: {advice}")).collect(),
+                doubts
+                    .map(|doubt| WarningKind::WarmUp.says(format!("{doubt}: {advice}")))
+                    .collect(),
             )
         }
     })

@@ -53,7 +53,7 @@ impl Setup {
         let mut setup = Self {
             measure: design.measure(task, range),
             plain_cost: if task.is_long_run() { 1.0 } else { race.planners[0].run_events() },
-            warnings: Vec::from_iter(winner.doubt.as_ref().map(ToString::to_string)),
+            warnings: Vec::from_iter(winner.doubt.as_ref().map(Into::into)),
             explanation: explanation.map(|it| (design.first_cause(task), it)),
             pilot_variance: Some((pilot.count, pilot.relative_variance() * pilot.count as f64))
                 .filter(|it| it.1.is_finite()),

@@ -10,10 +10,13 @@ use crate::request::Abort;
 use crate::run::Subject;
 use crate::samples::{Sampled, Sampling};
 use crate::setup::{EngineSetup, Period, Pilots, Setup, for_process, weighted};
+use crate::warning::WarningKind;
 use crate::{Engine, Error, Stop};
 
 /// Up to this work for ±5%, weighted runs are done before thresholds have been found.
 const LITTLE_WORK: f64 = 3e6;
+
+const NOT_FORCED: &str = "the rare steps are not forced, so the runs may miss some";
 
 /// A simulator with what is asked of it.
 pub(super) struct Asked<'s, S> {
@@ -67,10 +70,7 @@ impl<S: Simulator> Subject for Asked<'_, S> {
             setup = self.set_up_weighted(pilots)?;
         } else {
             setup = for_process(pilots, &mut Adapter(self.simulator), &self.period)?;
-            setup.warnings.extend(
-                has_rare_steps
-                    .then(|| "the rare steps are not forced, so the runs may miss some".into()),
-            );
+            setup.warnings.extend(has_rare_steps.then(|| WarningKind::RareStep.says(NOT_FORCED)));
         }
         (setup.pilot_events, setup.curve) =
             (pilots.events, asked.curve.map_or(Vec::new(), |_| self.task.times().into()));

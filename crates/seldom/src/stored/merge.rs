@@ -11,6 +11,7 @@ use crate::formula::{Arithmetic, join};
 use crate::request::Request;
 use crate::samples::{Sampled, Samples};
 use crate::setup::{EngineSetup, Setup};
+use crate::warning::{Warning, WarningKind};
 use crate::{Constants, Error, Estimate, Monitor, Settings, Stop};
 
 /// One line of a shard's output.
@@ -203,14 +204,14 @@ fn combine(name: &str, mut parts: Vec<&Part>, settings: &Settings) -> Result<Est
         _ if gaps.is_empty() => conclude(&request, &setup, sampled, Stop::Runs),
         _ => {
             let found = conclude(&request, &setup, sampled, Stop::Incomplete);
-            let warnings = [gaps, found.warnings].concat();
-            Estimate { warnings, converged: false, gain: None, ..found }
+            let warnings = Vec::from_iter(gaps.into_iter().chain(found.doubts()));
+            found.with_warnings(warnings)
         }
     })
 }
 
 /// Warnings of the shards that are missing from the sorted `parts`, or were cut short.
-fn gaps(parts: &[&Part]) -> Vec<String> {
+fn gaps(parts: &[&Part]) -> Vec<Warning> {
     let count = u64::from(parts[0].record.part.count);
     let present = parts.iter().map(|part| part.record.part.index.into());
     let edges: Vec<u64> = [0].into_iter().chain(present).chain([count + 1]).collect();
@@ -227,5 +228,5 @@ fn gaps(parts: &[&Part]) -> Vec<String> {
         (made < quota)
             .then(|| format!("the shard {shard} has made only {made} of its {quota} runs"))
     });
-    missing.into_iter().chain(short).collect()
+    missing.into_iter().chain(short).map(|text| WarningKind::Incomplete.says(text)).collect()
 }

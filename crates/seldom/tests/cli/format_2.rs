@@ -157,8 +157,23 @@ fn the_warning_of_an_untried_transition_survives() {
     let ran = with_files().run("seldom merge shards-2-untried.jsonl --format json").expect(3);
     let found = &ran.json()[0];
     assert!(found["warnings"][0].to_string().contains("`limit` was hardly ever taken"), "{found}");
+    assert_eq!(found["warning_kinds"], json!(["rare-step"]));
     assert_digits(found, "lower", 1.3891705369187878e-8, 12);
     assert_digits(found, "upper", 6.722615858273234e-8, 12);
+}
+
+#[test]
+fn the_warnings_of_a_set_up_get_their_kinds() {
+    let shell = with_files();
+    let texts = json!([
+        "the model has a trap that runs never leave",
+        "the clock `c` is slower than the warm-up is long: the long run may not have been reached",
+    ]);
+    let file = shell.read("shard-2-explicit.json");
+    shell.write("old", file.replace(r#""warnings":[]"#, &format!(r#""warnings":{texts}"#)));
+    let found = &shell.run("seldom merge old --format json").expect(3).json()[0];
+    assert_eq!(found["warning_kinds"], json!(["incomplete", "trap", "warm-up"]));
+    assert_eq!([&found["warnings"][1], &found["warnings"][2]], [&texts[0], &texts[1]]);
 }
 
 /// The JSON pointers of the parts of `value`, without most entries of long lists.

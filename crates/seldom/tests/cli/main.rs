@@ -18,3 +18,4 @@ mod shards;
 mod shell;
 mod slurm;
 mod sweeps;
+mod warnings;

@@ -9,7 +9,7 @@ use sha2::{Digest, Sha256};
 
 use super::{get, properties, set};
 use crate::settings::MethodOptions;
-use crate::{Engine, Importance};
+use crate::{Engine, Importance, WarningKind};
 
 pub(super) fn setups(stored: &mut Value) -> Result<()> {
     for (_, entry) in properties(stored) {
@@ -108,6 +108,8 @@ fn setup(old: &Value, asked: &MethodOptions, flows: &Value) -> Result<Value> {
         set(&mut checks, "watched", watched(design, flows)?);
     }
     set(&mut setup, "cross_check", checks);
+    let warnings = get::<Vec<String>>(old, "warnings")?.into_iter();
+    set(&mut setup, "warnings", Vec::from_iter(warnings.map(|text| kind_of(&text).says(text))));
     // Options that the default never chose have come from a --setup.
     let chosen: MethodOptions = get(old, "options")?;
     let may_be_default =
@@ -118,6 +120,22 @@ fn setup(old: &Value, asked: &MethodOptions, flows: &Value) -> Result<Value> {
             );
     set(&mut setup, "is_superseded", forcing.is_some() || asked.are_open() && may_be_default);
     Ok(setup)
+}
+
+/// The kind of the warning with this `text`, of those that a set-up could have.
+fn kind_of(text: &str) -> WarningKind {
+    let has = |words| text.contains(words);
+    if has("has a trap") || has("has not come back") {
+        WarningKind::Trap
+    } else if has("the long run may not have been reached") {
+        WarningKind::WarmUp
+    } else if has("renewal points") {
+        WarningKind::NotRenewal
+    } else if has("too many outcomes") || has("not forced") {
+        WarningKind::RareStep
+    } else {
+        WarningKind::Incomplete
+    }
 }
 
 /// The transitions that a `design` has watched, with what the `flows` say of them.
