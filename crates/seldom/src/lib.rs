@@ -29,6 +29,7 @@
 //! | evaluate a recorded trace | [`trace`] |
 //! | join the shards of a cluster job | [`merge`] |
 
+mod arithmetic;
 mod error;
 mod estimate;
 mod examples;
@@ -38,6 +39,7 @@ mod model;
 mod monitor;
 mod property;
 mod request;
+mod result;
 mod run;
 mod samples;
 mod settings;
@@ -45,20 +47,21 @@ mod setup;
 mod simulator;
 mod stored;
 pub mod trace;
-mod warning;
 
 pub use error::Error;
-pub use estimate::{Cause, CurvePoint, Estimate, Level, Method, PathStep, Snapshot, Stop};
 pub use examples::{Example, examples};
 pub use file::write_file;
-pub use formula::{Complement, Decision};
-pub use model::{Constants, CutSet, Model, Point, Solution, Summary, Sweep, TreeSummary};
+pub use formula::Solution;
+pub use model::{CutSet, Model, Point, Summary, Sweep, TreeSummary};
 pub use monitor::{Monitor, Phase, Progress};
 pub use property::Property;
+pub use result::{
+    Cause, Complement, Constants, CurvePoint, Decision, Estimate, Level, Method, PathStep,
+    Snapshot, Stop, WarningKind,
+};
 pub use seldom_source::Diagnostic;
 pub use settings::{
     Composition, Engine, Importance, IntervalKind, Settings, Shard, Thresholds, WarmUp,
 };
 pub use simulator::{Question, Simulator, estimate};
 pub use stored::merge;
-pub use warning::WarningKind;

@@ -5,9 +5,9 @@ use seldom_splitting::Tally;
 
 use super::Verdict;
 use crate::request::Request;
+use crate::result::WarningKind;
 use crate::samples::{Earlier, Sampled, Samples};
 use crate::setup::{EngineSetup, Setup};
-use crate::warning::WarningKind;
 use crate::{Cause, CurvePoint, Engine, Estimate, Level, Method, Stop, Thresholds};
 
 /// The largest share of the estimate that may come from excursions longer than the overhang. Those
@@ -116,7 +116,7 @@ pub(crate) fn conclude(request: &Request, setup: &Setup, sampled: Sampled, stop:
         components,
         notes,
         check_events: setup.check_events,
-        ..unfinished(request, setup.pilot_events)
+        ..request.unfinished(setup.pilot_events)
     }
     .with_warnings(warnings)
 }
@@ -131,24 +131,6 @@ fn only_superseded(present: &Setup, samples: &Samples) -> Option<(Setup, Samples
     let Earlier { mut setup, tally } = earlier.remove(most);
     setup.cross_check = setup.cross_check.informed_by(&present.cross_check);
     Some((setup, Samples::Runs { tally, earlier }))
-}
-
-/// The result of a `request` that a limit has ended during its set-up.
-pub(crate) fn unfinished(request: &Request, pilot_events: u64) -> Estimate {
-    let Request { settings, limits, .. } = request;
-    let stopped =
-        format!("the work was stopped during the set-up, before any run, while {}", limits.stage());
-    Estimate {
-        property: request.name.clone(),
-        upper: 1.0,
-        confidence: settings.confidence,
-        pilot_events,
-        seconds: limits.started.elapsed().as_secs_f64(),
-        seed: settings.seed,
-        stop: limits.reached().unwrap_or(Stop::MaxEvents),
-        ..Estimate::default()
-    }
-    .with_warnings([WarningKind::Incomplete.says(stopped)])
 }
 
 /// By what share of the value the two halves of weighted runs differ, if that is more than chance.

@@ -5,9 +5,9 @@ use seldom_maths::square;
 use seldom_splitting::Tally;
 
 use super::earlier::{at_most_like, contradict, of_retired_engine, pooled};
+use crate::result::{Warning, WarningKind};
 use crate::samples::{Earlier, Samples};
 use crate::setup::{EngineSetup, Setup};
-use crate::warning::{Warning, WarningKind};
 use crate::{Engine, IntervalKind, Settings, Snapshot};
 
 /// The fewest samples that must have met the goal: the usual least size for a normal approximation.

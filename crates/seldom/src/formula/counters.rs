@@ -11,7 +11,7 @@ use seldom_model::{
 use seldom_source::{Diagnostic, Origin};
 
 /// A model and a query that mean the same as `quantity` on `model`. Its property is at `origin`.
-pub(crate) fn with_counters<'m>(
+pub(super) fn with_counters<'m>(
     model: &'m Model,
     quantity: &Quantity,
     origin: &Origin,

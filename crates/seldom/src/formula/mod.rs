@@ -1,22 +1,12 @@
 //! The layer above single queries: a property is a formula over quantities, each of which is
 //! solved or estimated by itself.
 
-mod arithmetic;
 mod counters;
-mod enclosure;
-mod join;
-mod number;
 mod part;
 mod refine;
+mod solve;
 
-pub(crate) use self::arithmetic::Arithmetic;
-pub use self::arithmetic::Decision;
-pub(crate) use self::counters::with_counters;
-pub(crate) use self::enclosure::{Enclosure, Overlap};
-pub use self::join::Complement;
-pub(crate) use self::join::join;
-pub(crate) use self::number::serialize_number;
-use crate::estimate::unfinished;
+pub use self::solve::Solution;
 use crate::request::Request;
 use crate::{Error, Estimate, Model, Monitor, Property, Settings};
 
@@ -47,7 +37,7 @@ impl Model {
             let work =
                 move || model.resolved_for(&property).map(|(it, name)| (it.into_owned(), name));
             let Some(found) = request.limits.wait_for(work).transpose()? else {
-                return Ok(Estimate { constants: self.constants(), ..unfinished(&request, 0) });
+                return Ok(Estimate { constants: self.constants(), ..request.unfinished(0) });
             };
             (resolved, request.name) = (Some(found.0), found.1);
         }

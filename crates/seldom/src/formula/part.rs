@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use seldom_model::{Expr, Quantity, Query};
 
-use super::arithmetic::with_share_of_risk;
-use super::with_counters;
-use crate::estimate::unfinished;
+use super::counters::with_counters;
+use crate::arithmetic::with_share_of_risk;
 use crate::request::Request;
+use crate::run::Standing;
 use crate::{Error, Estimate, Model, Phase, Property};
 
 /// The distance between the seeds of two parts: 2^64 over the golden ratio, so that no part has the
@@ -31,6 +31,7 @@ pub(super) struct Part {
     pub rel_error: f64,
     /// If it is tested at each look, the looks so far.
     pub tests: Option<u32>,
+    standing: Standing,
 }
 
 impl Part {
@@ -56,16 +57,16 @@ impl Part {
         Ok(Self::start(model, property.clone(), query, request))
     }
 
-    fn start(model: Model, property: Property, query: Query, mut request: Request) -> Self {
-        request.earlier = Default::default();
+    fn start(model: Model, property: Property, query: Query, request: Request) -> Self {
         Self {
             model,
             property,
             query,
-            found: unfinished(&request, 0),
+            found: request.unfinished(0),
             request,
             rel_error: f64::INFINITY,
             tests: None,
+            standing: Standing::default(),
         }
     }
 
@@ -110,7 +111,8 @@ impl Part {
                 }
             });
         }
-        let mut found = self.model.estimate_query(&self.property, &self.query, &request)?;
+        let mut found =
+            self.model.estimate_query(&self.property, &self.query, &request, &self.standing)?;
         if found.runs < self.found.runs {
             // A limit has ended this look before it took up the runs.
             self.found.stop = found.stop;

@@ -5,13 +5,11 @@
 
 use std::f64::consts::SQRT_2;
 
-use super::arithmetic::{Arithmetic, NEAR_ONE};
-use super::enclosure::Overlap;
-use super::join::{enclosure, is_cut_short, join};
 use super::part::Part;
+use crate::arithmetic::{Arithmetic, Enclosure, NEAR_ONE, Overlap, is_cut_short, join};
 use crate::request::Request;
+use crate::result::WarningKind;
 use crate::stored::FormulaRecord;
-use crate::warning::WarningKind;
 use crate::{Decision, Error, Estimate, Model, Property, Settings, Snapshot, Stop};
 
 /// The relative error of a first look. The 30 hits that any trusted interval needs reach it.
@@ -204,7 +202,8 @@ impl Refinement<'_> {
 
     /// By how much the answer would narrow if the quantity `index` were known.
     fn effect(&self, index: usize) -> f64 {
-        let mut quantities = Vec::from_iter(self.parts.iter().map(|part| enclosure(&part.found)));
+        let mut quantities =
+            Vec::from_iter(self.parts.iter().map(|part| Enclosure::from(&part.found)));
         let width = |all: &[_]| self.arithmetic.answer(all, Overlap::IsOpen).value.width();
         let before = width(&quantities);
         (quantities[index].lower, quantities[index].upper) =

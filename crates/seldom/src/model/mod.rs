@@ -5,7 +5,6 @@ mod choices;
 mod constants;
 mod language;
 mod phrases;
-mod solve;
 mod sweep;
 mod tree;
 
@@ -20,9 +19,7 @@ use sha2::{Digest, Sha256};
 use crate::property::ModelId;
 use crate::{Error, Property};
 pub use check::Summary;
-pub use constants::Constants;
 use language::Language;
-pub use solve::Solution;
 pub use sweep::{Point, Sweep};
 pub use tree::{CutSet, TreeSummary};
 

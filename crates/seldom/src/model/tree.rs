@@ -78,7 +78,7 @@ impl Model {
     }
 
     /// The network, or one with fewer states that has the same answer to `property`.
-    pub(super) fn network_to_solve(
+    pub(crate) fn network_to_solve(
         &self,
         property: &seldom_model::Property,
     ) -> Result<Cow<'_, seldom_model::Model>, Error> {

@@ -2,15 +2,11 @@
 
 mod limits;
 
-use std::sync::{Arc, Mutex};
-
 use seldom_source::Diagnostic;
 use seldom_splitting::Halt;
 
 pub(crate) use self::limits::Limits;
-use crate::samples::Sampled;
-use crate::setup::Setup;
-use crate::{Error, Monitor, Settings};
+use crate::{Error, Estimate, Monitor, Settings, Stop, WarningKind};
 
 /// One question, with all that the user has said of how to answer it.
 #[derive(Clone)]
@@ -28,8 +24,6 @@ pub(crate) struct Request {
     pub limits: Limits,
     /// The value above which the runs end early, doubts or not, as its complement is wanted instead.
     pub ceiling: f64,
-    /// Where the work stands, for a later request that wants a narrower interval.
-    pub earlier: Arc<Mutex<Option<(Setup, Sampled)>>>,
 }
 
 impl Request {
@@ -43,8 +37,28 @@ impl Request {
     ) -> Result<Self, Error> {
         settings.validate()?;
         let limits = Limits::new(monitor.clone(), settings.time_limit);
-        let (asked, settings, earlier) = (settings.clone(), settings.clone(), Arc::default());
-        Ok(Self { name, property, model, asked, settings, limits, ceiling: f64::INFINITY, earlier })
+        let (asked, settings) = (settings.clone(), settings.clone());
+        Ok(Self { name, property, model, asked, settings, limits, ceiling: f64::INFINITY })
+    }
+
+    /// Its result if a limit ends it during the set-up.
+    pub fn unfinished(&self, pilot_events: u64) -> Estimate {
+        let Self { settings, limits, .. } = self;
+        let stopped = format!(
+            "the work was stopped during the set-up, before any run, while {}",
+            limits.stage()
+        );
+        Estimate {
+            property: self.name.clone(),
+            upper: 1.0,
+            confidence: settings.confidence,
+            pilot_events,
+            seconds: limits.started.elapsed().as_secs_f64(),
+            seed: settings.seed,
+            stop: limits.reached().unwrap_or(Stop::MaxEvents),
+            ..Estimate::default()
+        }
+        .with_warnings([WarningKind::Incomplete.says(stopped)])
     }
 }
 

@@ -8,7 +8,7 @@ use super::pilots::{PilotKind, Pilots};
 use crate::request::Abort;
 
 /// A simulator of either kind.
-pub(super) enum Backend<'m> {
+pub(crate) enum Backend<'m> {
     Code(Compiled<'m>),
     Table(Tabulated<'m>),
 }
@@ -23,7 +23,7 @@ macro_rules! with_process {
         }
     };
 }
-pub(super) use with_process;
+pub(crate) use with_process;
 
 /// The size past which a table no longer fits the processor's caches and is given up.
 const TABLE_BYTES: usize = 4 << 20;

@@ -13,7 +13,7 @@ use super::second_opinion::second_opinion;
 use super::{Pilots, Setup};
 use crate::Importance;
 use crate::request::Abort;
-use crate::warning::{Warning, WarningKind};
+use crate::result::{Warning, WarningKind};
 
 /// The confidence at which the runs must exclude the numerical value. It is so high that an
 /// ordinary miss of the interval stays one.

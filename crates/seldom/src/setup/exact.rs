@@ -10,6 +10,9 @@ use super::{EngineSetup, Setup};
 use crate::Settings;
 use crate::settings::MethodOptions;
 
+/// The memory within which the states are listed before a run: about a tenth of a second's work.
+pub(super) const GRAPH_BYTES: usize = 5 << 20;
+
 const NO_PATH: &str = "no path leads to the goal; if one should, check the goal against the ranges \
     and guards of its variables";
 const NEVER_COUNTS: &str = "the goal holds at no time that the property counts";

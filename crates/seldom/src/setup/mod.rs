@@ -8,6 +8,7 @@ mod cross_check;
 mod default;
 mod exact;
 mod importance;
+mod method;
 mod model;
 mod pilots;
 mod plan;
@@ -24,14 +25,16 @@ use seldom_splitting::Plan;
 use seldom_splitting::sojourn::Design;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::backend::{Backend, with_process};
 pub(crate) use self::cross_check::CrossCheck;
+pub(crate) use self::model::{Made, ModelQuery, Ready};
 pub(crate) use self::pilots::Pilots;
 pub(crate) use self::plan::for_process;
 pub(crate) use self::timing::Period;
 use crate::IntervalKind;
-use crate::formula::serialize_number;
+use crate::result::Warning;
+use crate::result::serialize_number;
 use crate::settings::MethodOptions;
-use crate::warning::Warning;
 
 /// All that fixes the distribution of a sample, and what is known of the value apart from the
 /// samples. It is plain data, and holds for any seed.

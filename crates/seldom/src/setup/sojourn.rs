@@ -6,13 +6,12 @@ use seldom_splitting::{Process, Unit};
 use seldom_tuning::StateGraph;
 
 use super::backend::{Backend, with_process};
-use super::exact::lost_states;
+use super::exact::{GRAPH_BYTES, lost_states};
 use super::model::ModelQuery;
-use super::splitting::GRAPH_BYTES;
 use super::{EngineSetup, Period, Pilots, Program, Setup};
 use crate::request::Abort;
+use crate::result::WarningKind;
 use crate::settings::MethodOptions;
-use crate::warning::WarningKind;
 use crate::{Engine, Error, IntervalKind, Settings};
 
 /// A table of successors is used only where it is sure to stay this small: a few megabytes.

@@ -1,22 +1,16 @@
 //! The set-up of plain Monte Carlo, RESTART or fixed effort for a model.
 
-use seldom_model::{Expr, FoldOp, Model, Query};
-use seldom_sim::Observer;
+use seldom_model::Expr;
 use seldom_solver::{Budget, solve_within};
-use seldom_splitting::Marks;
 use seldom_tuning::StateGraph;
 
 use super::backend::{Backend, with_process};
-use super::exact::lost_states;
+use super::exact::{GRAPH_BYTES, lost_states};
 use super::importance::Findings;
 use super::model::ModelQuery;
 use super::{CrossCheck, Period, Pilots, Program, Setup, plan, timing};
 use crate::request::Abort;
-use crate::warning::WarningKind;
-use crate::{Composition, Error, Importance, Settings, WarmUp};
-
-/// The memory within which the states are listed before a run: about a tenth of a second's work.
-pub(super) const GRAPH_BYTES: usize = 5 << 20;
+use crate::result::WarningKind;
 
 const TRAPS: &str = "the model has a trap that runs never leave: if they fall into it only after \
     the warm-up, the long-run value is far from this one";
@@ -76,25 +70,5 @@ impl<'m> ModelQuery<'m> {
         let backend = backend.fastest(network, &observer, &plan, pilots)?;
         program.is_table = backend.is_table();
         Ok((Setup { program: Some(program), ..setup }, Some(backend)))
-    }
-
-    /// The model that is simulated, and whether it is reduced. The user's own expressions may read any part.
-    pub fn network(&self, asked: &Settings) -> (&'m Model, bool) {
-        let reads_all = matches!(asked.importance, Importance::Expression(_))
-            || matches!(asked.compose, Some(Composition::Expression(_)))
-            || matches!(asked.warm_up, Some(WarmUp::Events(..)));
-        if reads_all { (&self.model.network, false) } else { (self.relevant, true) }
-    }
-
-    /// What the simulator of `program` has to report.
-    pub fn observer(&self, program: &Program, warm_up: Option<&WarmUp>) -> Result<Observer, Error> {
-        let mut observer = Observer::new(self.query);
-        observer.importance = program.importance.clone();
-        if matches!(self.query, Query::Until { .. }) {
-            observer.ends = Expr::fold(FoldOp::Or, [observer.ends, program.lost.clone()]);
-        } else if let Some(WarmUp::Events(_, events)) = warm_up {
-            observer.events.push((Marks::WARM_UP, self.model.parse_events(events)?));
-        }
-        Ok(observer)
     }
 }

@@ -7,7 +7,7 @@ use seldom_splitting::{Average, End, Mixing, Objective, Process, RunRules, Unit}
 use super::EngineSetup;
 use super::pilots::{PilotKind, Pilots};
 use crate::request::Abort;
-use crate::warning::{Warning, WarningKind};
+use crate::result::{Warning, WarningKind};
 use crate::{Error, Settings, Thresholds, WarmUp};
 
 /// The stretch of time that a property speaks of.

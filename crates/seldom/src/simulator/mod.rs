@@ -145,6 +145,7 @@ pub fn estimate<S: Simulator>(
     run::estimate(
         &Asked { simulator, period, task: task.at_points(settings.curve.unwrap_or(1)) },
         &request,
+        &run::Standing::default(),
     )
 }
 

@@ -7,10 +7,10 @@ use super::Simulator;
 use super::adapter::Adapter;
 use super::forced::Forced;
 use crate::request::Abort;
-use crate::run::Subject;
-use crate::samples::{Sampled, Sampling};
+use crate::result::WarningKind;
+use crate::run::{Sampling, Subject};
+use crate::samples::Sampled;
 use crate::setup::{EngineSetup, Period, Pilots, Setup, for_process, weighted};
-use crate::warning::WarningKind;
 use crate::{Engine, Error, Stop};
 
 /// Up to this work for ±5%, weighted runs are done before thresholds have been found.

@@ -8,7 +8,6 @@ use serde::{Deserialize, Serialize};
 
 use super::{Identity, Place, Record, VERSION};
 use crate::request::Request;
-use crate::run::Subject;
 use crate::samples::{Sampled, Samples};
 use crate::setup::Setup;
 use crate::{Error, Shard};
@@ -79,13 +78,13 @@ impl Checkpoint {
     /// The set-up that it holds, which must be the `given` one if there is any, unless it is of no more use.
     pub fn setup(
         &self,
-        subject: &impl Subject,
+        admits: impl Fn(&Setup) -> bool,
         given: Option<&Setup>,
     ) -> Result<Option<Setup>, Error> {
         let Some(Entry { setup, .. }) = self.contents.properties.get(&self.property) else {
             return Ok(None);
         };
-        place(&self.path).check(setup, subject)?;
+        place(&self.path).check(setup, admits)?;
         if setup.is_usable() && given.is_some_and(|given| !given.has_method_of(setup)) {
             let message = format!("{} was made with another set-up", place(&self.path));
             return Err(Error::input(message, "leave out --setup to go on with the checkpoint's"));

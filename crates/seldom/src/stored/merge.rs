@@ -6,12 +6,12 @@ use seldom_source::Source;
 use serde_json::Value;
 
 use super::{FormulaRecord, Place, Record, ShardRecord};
+use crate::arithmetic::{Arithmetic, join};
 use crate::estimate::{Verdict, conclude};
-use crate::formula::{Arithmetic, join};
 use crate::request::Request;
+use crate::result::{Warning, WarningKind};
 use crate::samples::{Sampled, Samples};
 use crate::setup::{EngineSetup, Setup};
-use crate::warning::{Warning, WarningKind};
 use crate::{Constants, Error, Estimate, Monitor, Settings, Stop};
 
 /// One line of a shard's output.

@@ -21,7 +21,6 @@ pub use self::merge::merge;
 use self::migrate::{Record, migrate};
 pub(crate) use self::shard::{FormulaRecord, ShardRecord};
 use crate::request::Request;
-use crate::run::Subject;
 use crate::setup::Setup;
 use crate::{Error, Settings, write_file};
 
@@ -122,9 +121,9 @@ impl Place<'_> {
         write_file(self.path, text + "\n")
     }
 
-    /// Checks that a `setup` that was read from here can be run on `subject`, if it is to be.
-    fn check(self, setup: &Setup, subject: &impl Subject) -> Result<(), Error> {
-        if setup.is_consistent() && (!setup.is_usable() || subject.admits(setup)) {
+    /// Checks that a `setup` that was read from here is one that the subject `admits`, if it is to be run.
+    fn check(self, setup: &Setup, admits: impl Fn(&Setup) -> bool) -> Result<(), Error> {
+        if setup.is_consistent() && (!setup.is_usable() || admits(setup)) {
             return Ok(());
         }
         Err(self.damaged("its method does not fit the model and the property"))

@@ -7,7 +7,6 @@ use serde::{Deserialize, Serialize};
 
 use super::{OTHER_MODEL, Place, Record, VERSION};
 use crate::request::Request;
-use crate::run::Subject;
 use crate::settings::MethodOptions;
 use crate::setup::Setup;
 use crate::{Error, IntervalKind, Settings};
@@ -40,7 +39,7 @@ fn place(path: &Path) -> Place<'_> {
 /// cost this request no pilot runs.
 pub(crate) fn read(
     request: &Request,
-    subject: &impl Subject,
+    admits: impl Fn(&Setup) -> bool,
 ) -> Result<Option<(Setup, MethodOptions)>, Error> {
     let Some(place) = request.settings.setup.as_deref().map(place) else { return Ok(None) };
     let refusal = |what| Error::input(format!("{place} {what}"), "make one with --save-setup");
@@ -59,7 +58,7 @@ pub(crate) fn read(
         let explain = if explain { "--explain" } else { "no --explain" };
         return Err(refusal(format!("was made with {curve} and {explain}")));
     }
-    place.check(&setup, subject)?;
+    place.check(&setup, admits)?;
     let known = [&asked, &setup.options].map(|it| it.given(IntervalKind::Auto)).concat();
     let given = request.settings.method().given(IntervalKind::Auto);
     if let Some((option, value)) = given.iter().find(|option| !known.contains(option)) {

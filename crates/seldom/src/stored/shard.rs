@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::{Identity, VERSION};
-use crate::formula::Arithmetic;
+use crate::arithmetic::Arithmetic;
 use crate::request::Request;
 use crate::samples::{Samples, quota};
 use crate::setup::Setup;

@@ -5,10 +5,9 @@
 
 use seldom_splitting::Halt;
 
-use super::engines::{are_within, quota};
-use super::{Sampled, Samples};
 use crate::estimate::Verdict;
 use crate::request::{Abort, Request};
+use crate::samples::{Sampled, Samples, are_within, quota};
 use crate::setup::{EngineSetup, Setup};
 use crate::stored::Checkpoint;
 use crate::{Error, Phase, Progress, Stop};

@@ -1,14 +1,12 @@
-//! One round of each kind of engine, and which runs are a shard's.
+//! One round of each kind of engine.
 
-use std::ops::Range;
-
-use seldom_splitting::sojourn::Assignment;
 use seldom_splitting::{Process, Purpose, Round, Runner, Sampler, Splitting, Tally};
 
-use super::{Sampled, Samples, Sampling};
+use super::rounds::Sampling;
+use crate::Stop;
 use crate::request::{Abort, Request};
-use crate::setup::{EngineSetup, Setup};
-use crate::{Settings, Stop};
+use crate::samples::{Sampled, Samples, assignment, own};
+use crate::setup::EngineSetup;
 
 /// The most events of a round, unless its runs are longer: a second or two of work.
 const ROUND_EVENTS: f64 = 1e8;
@@ -82,33 +80,4 @@ fn next_round(
     let runs = runs.min(GROWTH.1 * tally.runs).max(2).min(runs_left.unwrap_or(u64::MAX));
     let least_chunk = if tally.runs == 0 { 1 } else { (CHUNK_EVENTS / cost).ceil() as u64 };
     (runs, runs.div_ceil(CHUNKS).max(least_chunk))
-}
-
-/// The numbers that fall to the shard of `settings`, of `all` runs or replications.
-fn own(settings: &Settings, all: u64) -> Range<u64> {
-    let Some(shard) = settings.shard else { return 0..all };
-    let edge = |index: u32| u128::from(all) * u128::from(index) / u128::from(shard.count);
-    edge(shard.index - 1) as u64..edge(shard.index) as u64
-}
-
-fn assignment(settings: &Settings) -> Assignment {
-    let Settings { seed, runs, max_events, .. } = *settings;
-    Assignment { seed, numbers: own(settings, Assignment::replications(runs)), runs, max_events }
-}
-
-/// The runs that `settings` ask of `setup`, if their number is fixed: all, or those of the shard.
-pub(crate) fn quota(settings: &Settings, setup: &Setup) -> Option<u64> {
-    match setup.engine {
-        EngineSetup::Exact(_) => None,
-        EngineSetup::Sojourn(_) => assignment(settings).quota(),
-        _ => settings.runs.map(|all| own(settings, all)).map(|own| own.end - own.start),
-    }
-}
-
-/// Whether `samples` are a beginning of what `settings` ask for.
-pub(super) fn are_within(samples: &Samples, settings: &Settings, setup: &Setup) -> bool {
-    match samples {
-        Samples::Replications(all) => all.are_within(&assignment(settings)),
-        Samples::Runs { .. } => quota(settings, setup).is_none_or(|most| samples.runs() <= most),
-    }
 }

@@ -4,7 +4,9 @@ use seldom_solver::{Budget, enclose};
 use seldom_source::Diagnostic;
 use serde::Serialize;
 
-use crate::formula::{Arithmetic, Enclosure, Overlap, serialize_number, with_counters};
+use super::counters::with_counters;
+use crate::arithmetic::{Arithmetic, Enclosure, Overlap};
+use crate::result::serialize_number;
 use crate::{Constants, Decision, Error, Model, Property};
 
 /// An error up to this share of a value does not show in the seven digits that are printed.

@@ -1,33 +1,15 @@
 //! From the values of a property's quantities to its answer.
 
 use seldom_model::{Expr, Formula, Query, Type};
-use serde::{Deserialize, Serialize, Serializer};
+use serde::{Deserialize, Serialize};
 
 use super::enclosure::{Enclosure, Overlap};
 use super::number::Number;
-use crate::Error;
+use crate::{Decision, Error};
 
 /// A probability above this is given by its complement, to which the precision then applies. Below
 /// it, the two differ by less than a digit.
-pub(super) const NEAR_ONE: f64 = 0.9;
-
-/// Whether a requirement such as `P<1e-9 [ F<=10 down ]` is met. It is serialised as true, false or
-/// null.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Decision {
-    /// It is.
-    Holds,
-    /// It is not.
-    Fails,
-    /// The value is too close to the bound to tell, or the result may be off.
-    Undecided,
-}
-
-impl Serialize for Decision {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        (*self != Self::Undecided).then_some(*self == Self::Holds).serialize(serializer)
-    }
-}
+pub(crate) const NEAR_ONE: f64 = 0.9;
 
 /// A [`Formula`] without its queries. A shard hands it to the merge.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -129,7 +111,7 @@ impl Arithmetic {
 }
 
 /// The confidence that takes a `share` of the risk which `confidence` leaves.
-pub(super) fn with_share_of_risk(confidence: f64, share: f64) -> f64 {
+pub(crate) fn with_share_of_risk(confidence: f64, share: f64) -> f64 {
     if share == 1.0 { confidence } else { 1.0 - ((1.0 - confidence) * share).max(f64::EPSILON) }
 }
 

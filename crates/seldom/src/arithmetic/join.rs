@@ -1,28 +1,11 @@
 //! One result from the estimates of a property's quantities.
 
-use serde::Serialize;
-
-use super::arithmetic::{Answer, Arithmetic, NEAR_ONE};
+use super::answer::{Answer, Arithmetic, NEAR_ONE};
 use super::enclosure::{Enclosure, Overlap};
-use crate::{CurvePoint, Decision, Error, Estimate, Settings, Snapshot, Stop};
+use crate::{Complement, CurvePoint, Decision, Error, Estimate, Settings, Snapshot, Stop};
 
 const UNDECIDED: &str = "the interval holds the requirement's bound; a smaller --rel-error lets \
     the test go on for longer";
-
-/// One minus a probability near 1, whose own digits a float would lose.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Complement {
-    /// The point estimate.
-    #[serde(rename = "complement")]
-    pub estimate: f64,
-    /// The lower end of its interval.
-    #[serde(rename = "complement_lower")]
-    pub lower: f64,
-    /// The upper end of its interval.
-    #[serde(rename = "complement_upper")]
-    pub upper: f64,
-}
 
 impl From<Enclosure> for Complement {
     fn from(small: Enclosure) -> Self {
@@ -31,12 +14,14 @@ impl From<Enclosure> for Complement {
     }
 }
 
-pub(super) fn enclosure(found: &Estimate) -> Enclosure {
-    Enclosure::new(found.estimate, found.lower, found.upper)
+impl From<&Estimate> for Enclosure {
+    fn from(found: &Estimate) -> Self {
+        Self::new(found.estimate, found.lower, found.upper)
+    }
 }
 
 /// Whether the runs have ended before they were meant to.
-pub(super) fn is_cut_short(stop: Stop) -> bool {
+pub(crate) fn is_cut_short(stop: Stop) -> bool {
     !matches!(stop, Stop::Precision | Stop::Decided | Stop::Runs | Stop::Exact)
 }
 
@@ -51,7 +36,7 @@ pub(crate) fn join(
     if arithmetic.is_plain() {
         return Ok(parts[0].clone());
     }
-    let quantities = Vec::from_iter(parts.iter().copied().map(enclosure));
+    let quantities = Vec::from_iter(parts.iter().copied().map(Enclosure::from));
     let mut answer = arithmetic.answer(&quantities, Overlap::IsOpen);
     let exact = parts.iter().all(|part| part.exact);
     if exact {

@@ -1,18 +1,15 @@
-//! The third stage: the runs that count.
+//! What the runs that count have given, and which of them are a shard's.
 //!
 //! Threads, checkpoints and shards all merge [`Samples`].
 
-mod engines;
-mod rounds;
+use std::ops::Range;
 
 use seldom_splitting::Tally;
-use seldom_splitting::sojourn::Replications;
+use seldom_splitting::sojourn::{Assignment, Replications};
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::engines::quota;
-pub(crate) use self::rounds::Sampling;
-use crate::Snapshot;
 use crate::setup::{EngineSetup, Setup};
+use crate::{Settings, Snapshot};
 
 /// What the runs of one set-up have given.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -121,5 +118,35 @@ impl Samples {
             }
             Self::Replications(all) => all.events(),
         }
+    }
+}
+
+/// The numbers that fall to the shard of `settings`, of `all` runs or replications.
+pub(crate) fn own(settings: &Settings, all: u64) -> Range<u64> {
+    let Some(shard) = settings.shard else { return 0..all };
+    let edge = |index: u32| u128::from(all) * u128::from(index) / u128::from(shard.count);
+    edge(shard.index - 1) as u64..edge(shard.index) as u64
+}
+
+/// The replications that `settings` ask for.
+pub(crate) fn assignment(settings: &Settings) -> Assignment {
+    let Settings { seed, runs, max_events, .. } = *settings;
+    Assignment { seed, numbers: own(settings, Assignment::replications(runs)), runs, max_events }
+}
+
+/// The runs that `settings` ask of `setup`, if their number is fixed: all, or those of the shard.
+pub(crate) fn quota(settings: &Settings, setup: &Setup) -> Option<u64> {
+    match setup.engine {
+        EngineSetup::Exact(_) => None,
+        EngineSetup::Sojourn(_) => assignment(settings).quota(),
+        _ => settings.runs.map(|all| own(settings, all)).map(|own| own.end - own.start),
+    }
+}
+
+/// Whether `samples` are a beginning of what `settings` ask for.
+pub(crate) fn are_within(samples: &Samples, settings: &Settings, setup: &Setup) -> bool {
+    match samples {
+        Samples::Replications(all) => all.are_within(&assignment(settings)),
+        Samples::Runs { .. } => quota(settings, setup).is_none_or(|most| samples.runs() <= most),
     }
 }

@@ -2,17 +2,25 @@
 //!
 //! Each arrow is a function, and no stage changes what an earlier one has made.
 
-use std::sync::PoisonError;
+mod engines;
+mod model;
+mod rounds;
 
-use crate::estimate::{conclude, unfinished};
+use std::sync::{Arc, Mutex, PoisonError};
+
+pub(crate) use self::rounds::Sampling;
+use crate::estimate::conclude;
 use crate::request::{Abort, Request};
-use crate::samples::{Sampled, Sampling};
+use crate::samples::Sampled;
 use crate::setup::{Pilots, Setup};
 use crate::stored::{Checkpoint, ShardRecord, setup_file};
 use crate::{Error, Estimate, Progress, Stop};
 
 const REPLACED: &str = "the stored set-up is of the default method of an earlier version, and a new one \
     has taken its place";
+
+/// Where the work on a query stands, for a later request that wants a narrower interval.
+pub(crate) type Standing = Arc<Mutex<Option<(Setup, Sampled)>>>;
 
 /// What is simulated: a model with a property, or a user's simulator with a question.
 pub(crate) trait Subject: Sync {
@@ -33,8 +41,12 @@ pub(crate) trait Subject: Sync {
     ) -> Result<(Sampled, Stop), Abort>;
 }
 
-/// Answers `request` on as many threads as it asks for.
-pub(crate) fn estimate(subject: &impl Subject, request: &Request) -> Result<Estimate, Error> {
+/// Answers `request` on as many threads as it asks for, going on from where the work is `standing`.
+pub(crate) fn estimate(
+    subject: &impl Subject,
+    request: &Request,
+    standing: &Standing,
+) -> Result<Estimate, Error> {
     // A state of the user's may be large, and lies on the stack several times.
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(request.settings.threads.unwrap_or(0))
@@ -45,30 +57,32 @@ pub(crate) fn estimate(subject: &impl Subject, request: &Request) -> Result<Esti
     let mut pilot_events = 0;
     // A thread of the caller's own rayon pool would take on further tasks while it waits for
     // ours, one inside the other until its stack overflows. So a plain thread does the waiting.
-    let work = || pool.install(|| stages(subject, request, &mut pilot_events));
+    let work = || pool.install(|| stages(subject, request, standing, &mut pilot_events));
     let joined = std::thread::scope(|scope| scope.spawn(work).join());
     match joined.unwrap_or_else(|panic| std::panic::resume_unwind(panic)) {
         Ok(estimate) => Ok(estimate),
         Err(Abort::Failed(error)) => Err(error),
-        Err(Abort::Stopped) => Ok(unfinished(request, pilot_events)),
+        Err(Abort::Stopped) => Ok(request.unfinished(pilot_events)),
     }
 }
 
 fn stages(
     subject: &impl Subject,
     request: &Request,
+    standing: &Standing,
     pilot_events: &mut u64,
 ) -> Result<Estimate, Abort> {
-    let (given, asked) = setup_file::read(request, subject)?.unzip();
+    let admits = |setup: &Setup| subject.admits(setup);
+    let (given, asked) = setup_file::read(request, admits)?.unzip();
     setup_file::check_target(request)?;
     let mut checkpoint = Checkpoint::open(request)?;
     let usable = given.as_ref().filter(|it| it.is_usable());
-    let kept = checkpoint.as_ref().map(|file| file.setup(subject, usable)).transpose()?.flatten();
+    let kept = checkpoint.as_ref().map(|file| file.setup(admits, usable)).transpose()?.flatten();
     let is_replaced = kept.iter().chain(&given).any(|it| it.is_superseded);
     request.limits.monitor.report(&Progress::default());
 
-    let mut earlier = request.earlier.lock().unwrap_or_else(PoisonError::into_inner);
-    let (made, sampled) = earlier.take().unzip();
+    let mut standing = standing.lock().unwrap_or_else(PoisonError::into_inner);
+    let (made, sampled) = standing.take().unzip();
     let (setup, ready) = match [made, kept, given].into_iter().flatten().find(Setup::is_usable) {
         Some(setup) => (setup, None),
         None => {
@@ -87,6 +101,6 @@ fn stages(
     let shard = ShardRecord::of(request, &setup, &sampled.samples);
     let mut found = Estimate { shard, ..conclude(request, &setup, sampled.clone(), stop) };
     found.notes.extend(is_replaced.then(|| REPLACED.into()));
-    *earlier = Some((setup, sampled));
+    *standing = Some((setup, sampled));
     Ok(found)
 }

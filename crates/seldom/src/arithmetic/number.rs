@@ -3,16 +3,6 @@
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use seldom_maths::{exp, exp_m1, ln, ln_1p, pow};
-use serde::Serializer;
-
-/// JSON has no infinite numbers, so they are the texts that most languages read as one.
-pub(crate) fn serialize_number<S: Serializer>(value: &f64, to: S) -> Result<S::Ok, S::Error> {
-    match *value {
-        f64::INFINITY => to.serialize_str("Infinity"),
-        f64::NEG_INFINITY => to.serialize_str("-Infinity"),
-        finite => to.serialize_f64(finite),
-    }
-}
 
 /// The sum of two floats, of which the second is what rounding the sum would lose: Dekker's
 /// double-length arithmetic. So `1 - 3e-100` is less than 1, and 1 minus it is `3e-100` again.

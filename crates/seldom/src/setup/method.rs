@@ -1,0 +1,114 @@
+//! Which method serves a model with a query.
+
+use seldom_model::Query;
+use seldom_splitting::Cancel;
+
+use super::backend::Backend;
+use super::default::Form;
+use super::model::{Made, ModelQuery, Ready};
+use super::{EngineSetup, Period, Pilots, Program, Setup, sojourn};
+use crate::request::Abort;
+use crate::{Engine, Error, Settings};
+
+impl<'m> ModelQuery<'m> {
+    /// Makes the choices that the request leaves open.
+    pub fn choose_method(&self, pilots: &mut Pilots) -> Result<Made<'m>, Abort> {
+        let (settings, curve) = (pilots.settings, self.curve(pilots.settings)?);
+        let (mut setup, ready) = match self.needs_forcing(settings)? {
+            true => match Setup::by_graph(self.relevant, self.query, settings)? {
+                Some(proven) => (proven, None),
+                None => self.set_up_default(pilots)?,
+            },
+            false => {
+                match sojourn::variant(settings, &Period::of(self.query, &self.model.network))? {
+                    Some(variant) => self
+                        .set_up_levels(pilots, variant)
+                        .map(|it| (it.0, it.1.map(Ready::Splitting)))?,
+                    None if settings.leaves_method_open() => self.set_up_default(pilots)?,
+                    None => {
+                        let (mut setup, backend) = self.set_up_splitting(pilots)?;
+                        if backend.is_some() && setup.cross_check.solved.is_none() {
+                            let before = pilots.events;
+                            setup.cross_check.bounds = self.bounds_for_splitting(pilots)?;
+                            setup.check_events += pilots.events - before;
+                        }
+                        (setup, backend.map(Ready::Splitting))
+                    }
+                }
+            }
+        };
+        (setup.pilot_events, setup.curve) = (pilots.events, curve);
+        Ok((setup, ready))
+    }
+
+    /// Whether a `setup` from a file is safe to run on it, and answers its query.
+    pub fn fits(&self, setup: &Setup) -> bool {
+        let network = &self.model.network;
+        let fits = |it: &Program| it.importance.fits(network) && it.lost.fits(network);
+        let is_forcing = matches!(setup.engine, EngineSetup::Exact(_) | EngineSetup::Weighted(_));
+        (is_forcing || self.can_split() && Period::of(self.query, network).admits(&setup.engine))
+            && setup.program.as_ref().map_or(is_forcing, fits)
+    }
+
+    /// The simulator of a `setup` that has come without one; none if it needs no runs.
+    pub fn ready_for(
+        &self,
+        setup: &Setup,
+        asked: &Settings,
+        cancelled: Cancel,
+    ) -> Result<Option<Ready<'m>>, Abort> {
+        let Setup { engine, program, options, has_phases, explanation, .. } = setup;
+        Ok(match (engine, program) {
+            (EngineSetup::Weighted(design), program) => {
+                let own = if *has_phases { Form::Phases } else { Form::Simplest };
+                let form = program.as_ref().map_or(own, Form::With);
+                let mut engine = self.planner(form, asked, cancelled)?.engine(design)?;
+                engine.explanation = explanation.clone().map(|it| it.1.into());
+                Some(Ready::Weighted(engine.into()))
+            }
+            (_, Some(program)) => {
+                let observer = self.observer(program, options.warm_up.as_ref())?;
+                let network = if program.is_reduced { self.relevant } else { &self.model.network };
+                Some(Ready::Splitting(Backend::new(network, &observer, program.is_table)?))
+            }
+            (_, None) => None,
+        })
+    }
+
+    /// Whether the request is for the engine of forced steps, or for what only that gives.
+    fn needs_forcing(&self, settings: &Settings) -> Result<bool, Error> {
+        let wanted = match self.query {
+            _ if settings.curve.is_some() => "--curve",
+            _ if settings.explain => "--explain",
+            _ if self.can_split() => return Ok(settings.engine == Engine::Forcing),
+            Query::Reward { .. } => "a reward or a mean time",
+            _ => "a lower time bound",
+        };
+        let is_usable = |&(option, ref value): &(&str, String)| match option {
+            "--engine" => matches!(&**value, "mc" | "forcing"),
+            _ => matches!(option, "--interval" | "--warm-up" | "--run-length" | "--batches"),
+        };
+        match settings.method().given(settings.interval).into_iter().find(|it| !is_usable(it)) {
+            None => Ok(true),
+            Some((option, value)) => Err(Error::input(
+                format!("{wanted} does not go with {}", format!("{option} {value}").trim_end()),
+                "leave the method to seldom, or choose --engine forcing or mc",
+            )),
+        }
+    }
+
+    /// The times of the curve that `settings` ask for.
+    fn curve(&self, settings: &Settings) -> Result<Vec<f64>, Error> {
+        match (settings.curve, self.query) {
+            (None, _) => Ok(Vec::new()),
+            (Some(_), _) if self.task.has_curve() => Ok(self.task.times().into()),
+            _ => Err(Error::input(
+                format!(
+                    "--curve needs a property with one time bound, and {} has none or two",
+                    self.property
+                ),
+                "such as F<=t, F[t,t], or a reward with C<=t or I=t; to vary a constant, use --sweep",
+            )),
+        }
+    }
+}
