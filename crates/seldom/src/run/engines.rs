@@ -19,9 +19,10 @@ const CHUNK_EVENTS: f64 = 1e4;
 /// The share of the predicted runs that is aimed at. Stopping a little short of the end costs a
 /// small round; passing it costs more.
 const AIM: f64 = 0.85;
-/// The least and the most that a round adds to the runs: few looks at the interval, and no large
-/// round on the word of a small sample.
-const GROWTH: (f64, u64) = (0.04, 3);
+/// The least share that a round adds to the runs, so that the interval is looked at seldom.
+const LEAST_GROWTH: f64 = 0.04;
+/// The most, so that no large round is made on the word of a small sample.
+const MOST_GROWTH: u64 = 3;
 
 impl Sampling<'_> {
     /// Runs the engine of the set-up on `process`.
@@ -73,11 +74,11 @@ fn next_round(
     let cost = (tally.events as f64 / done).max(1.0);
     let predicted = match runs_left {
         Some(_) => f64::INFINITY,
-        None => (AIM * shortfall - 1.0).max(GROWTH.0) * done,
+        None => (AIM * shortfall - 1.0).max(LEAST_GROWTH) * done,
     };
     let affordable = (events_left as f64 / cost).ceil() as u64;
     let runs = (predicted.min(ROUND_EVENTS / cost) as u64).max(LEAST_RUNS).min(affordable);
-    let runs = runs.min(GROWTH.1 * tally.runs).max(2).min(runs_left.unwrap_or(u64::MAX));
+    let runs = runs.min(MOST_GROWTH * tally.runs).max(2).min(runs_left.unwrap_or(u64::MAX));
     let least_chunk = if tally.runs == 0 { 1 } else { (CHUNK_EVENTS / cost).ceil() as u64 };
     (runs, runs.div_ceil(CHUNKS).max(least_chunk))
 }

@@ -90,7 +90,10 @@ fn stages(
             let mut pilots = Pilots::new(request, &settings);
             let made = subject.set_up(&mut pilots);
             *pilot_events = pilots.events;
-            made.and_then(|made| request.limits.check().map(|()| made))?
+            let (setup, ready) = made?;
+            request.limits.check()?;
+            let Pilots { events: pilot_events, check_events, .. } = pilots;
+            (Setup { pilot_events, check_events, ..setup }, ready)
         }
     };
     setup_file::write(request, &setup)?;

@@ -94,7 +94,9 @@ impl CrossCheck {
         let (model, query) = (subject.network(pilots.settings).0, subject.query);
         let second_opinion = match setup.options.importance {
             Importance::Auto | Importance::Solved | Importance::Learned => None,
-            _ => second_opinion(pilots, model, query, observer, plan.objective)?,
+            _ => pilots.checking(|pilots| {
+                second_opinion(pilots, model, query, observer, plan.objective)
+            })?,
         };
         Ok(Self { solved, second_opinion, ..Self::default() })
     }

@@ -6,7 +6,7 @@ use seldom_splitting::Cancel;
 use super::backend::Backend;
 use super::default::Form;
 use super::model::{Made, ModelQuery, Ready};
-use super::{EngineSetup, Period, Pilots, Program, Setup, sojourn};
+use super::{EngineSetup, Pilots, Program, Setup, sojourn};
 use crate::request::Abort;
 use crate::{Engine, Error, Settings};
 
@@ -14,40 +14,39 @@ impl<'m> ModelQuery<'m> {
     /// Makes the choices that the request leaves open.
     pub fn choose_method(&self, pilots: &mut Pilots) -> Result<Made<'m>, Abort> {
         let (settings, curve) = (pilots.settings, self.curve(pilots.settings)?);
-        let (mut setup, ready) = match self.needs_forcing(settings)? {
-            true => match Setup::by_graph(self.relevant, self.query, settings)? {
+        let (setup, ready) = if self.needs_weights(settings)? {
+            match Setup::by_graph(self.relevant, self.query, settings)? {
                 Some(proven) => (proven, None),
                 None => self.set_up_default(pilots)?,
-            },
-            false => {
-                match sojourn::variant(settings, &Period::of(self.query, &self.model.network))? {
-                    Some(variant) => self
-                        .set_up_levels(pilots, variant)
-                        .map(|it| (it.0, it.1.map(Ready::Splitting)))?,
-                    None if settings.leaves_method_open() => self.set_up_default(pilots)?,
-                    None => {
-                        let (mut setup, backend) = self.set_up_splitting(pilots)?;
-                        if backend.is_some() && setup.cross_check.solved.is_none() {
-                            let before = pilots.events;
-                            setup.cross_check.bounds = self.bounds_for_splitting(pilots)?;
-                            setup.check_events += pilots.events - before;
-                        }
-                        (setup, backend.map(Ready::Splitting))
-                    }
-                }
             }
+        } else if settings.leaves_method_open() {
+            self.set_up_default(pilots)?
+        } else {
+            let (setup, backend) = self.set_up_named(pilots)?;
+            (setup, backend.map(Ready::Splitting))
         };
-        (setup.pilot_events, setup.curve) = (pilots.events, curve);
-        Ok((setup, ready))
+        Ok((Setup { curve, ..setup }, ready))
+    }
+
+    /// The set-up of one of the papers' methods, with its simulator unless the value is proven.
+    fn set_up_named(&self, pilots: &mut Pilots) -> Result<(Setup, Option<Backend<'m>>), Abort> {
+        if let Some(variant) = sojourn::variant(pilots.settings, self.query)? {
+            return self.set_up_levels(pilots, variant);
+        }
+        let (mut setup, backend) = self.set_up_splitting(pilots)?;
+        if backend.is_some() && setup.cross_check.solved.is_none() {
+            setup.cross_check.bounds = pilots.checking(|it| self.bounds_for_splitting(it))?;
+        }
+        Ok((setup, backend))
     }
 
     /// Whether a `setup` from a file is safe to run on it, and answers its query.
     pub fn fits(&self, setup: &Setup) -> bool {
         let network = &self.model.network;
         let fits = |it: &Program| it.importance.fits(network) && it.lost.fits(network);
-        let is_forcing = matches!(setup.engine, EngineSetup::Exact(_) | EngineSetup::Weighted(_));
-        (is_forcing || self.can_split() && Period::of(self.query, network).admits(&setup.engine))
-            && setup.program.as_ref().map_or(is_forcing, fits)
+        let suits_any = matches!(setup.engine, EngineSetup::Exact(_) | EngineSetup::Weighted(_));
+        (suits_any || self.can_split() && setup.engine.measures(self.query))
+            && setup.program.as_ref().map_or(suits_any, fits)
     }
 
     /// The simulator of a `setup` that has come without one; none if it needs no runs.
@@ -75,8 +74,8 @@ impl<'m> ModelQuery<'m> {
         })
     }
 
-    /// Whether the request is for the engine of forced steps, or for what only that gives.
-    fn needs_forcing(&self, settings: &Settings) -> Result<bool, Error> {
+    /// Whether the request is for weighted runs, or for what only those give.
+    fn needs_weights(&self, settings: &Settings) -> Result<bool, Error> {
         let wanted = match self.query {
             _ if settings.curve.is_some() => "--curve",
             _ if settings.explain => "--explain",

@@ -30,7 +30,6 @@ pub(crate) use self::cross_check::CrossCheck;
 pub(crate) use self::model::{Made, ModelQuery, Ready};
 pub(crate) use self::pilots::Pilots;
 pub(crate) use self::plan::for_process;
-pub(crate) use self::timing::Period;
 use crate::IntervalKind;
 use crate::result::Warning;
 use crate::result::serialize_number;

@@ -18,6 +18,8 @@ pub(crate) struct Pilots<'a> {
     pub request: &'a Request,
     pub settings: &'a Settings,
     pub events: u64,
+    /// Those among them that only checked a method which the settings name.
+    pub check_events: u64,
     /// The most events that one kind of pilot is worth, where another method is at hand.
     pub(super) worth: Option<u64>,
 }
@@ -43,13 +45,21 @@ impl PilotKind {
 
 impl<'a> Pilots<'a> {
     pub fn new(request: &'a Request, settings: &'a Settings) -> Self {
-        Self { request, settings, events: 0, worth: None }
+        Self { request, settings, events: 0, check_events: 0, worth: None }
     }
 
     /// Notes that the set-up goes on to this `stage`.
     pub fn begin(&self, stage: &'static str) {
         tracing::info!(pilot_events = self.events, "{stage}");
         self.request.limits.set_stage(stage);
+    }
+
+    /// Lets `check` make pilot runs that have no say in the method.
+    pub(super) fn checking<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
+        let before = self.events;
+        let found = check(self);
+        self.check_events += self.events - before;
+        found
     }
 
     /// Says whether a limit is reached.

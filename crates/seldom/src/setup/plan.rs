@@ -1,6 +1,7 @@
 //! The thresholds and the engine.
 
 use seldom_estimators::{Measure, Range};
+use seldom_model::Query;
 use seldom_splitting::thresholds::{
     Balanced, Renewal, adaptive, balanced, every, expected_success,
 };
@@ -8,7 +9,7 @@ use seldom_splitting::{Average, End, Halt, Levels, Objective, Plan, Process, Run
 
 use super::pilots::PilotKind;
 use super::timing::{PlainRuns, lengthen, plain_runs};
-use super::{EngineSetup, Period, Pilots, Setup, sojourn};
+use super::{EngineSetup, Pilots, Setup, sojourn};
 use crate::request::Abort;
 use crate::settings::MethodOptions;
 use crate::{Engine, Error, Settings, Thresholds, WarmUp};
@@ -21,25 +22,27 @@ const THRESHOLD_EVENTS: u64 = 200_000_000;
 /// The up-crossings that the pilot waits for at each level. They give its probability to about 3%,
 /// so that the errors of dozens of levels do not add up to a flood or a lack of retrials.
 const CROSSINGS: usize = 1500;
-/// The bounds of the default effort: enough trials that a level is seldom lost, and few enough for
-/// their states to fit into memory.
-const EFFORT: [u32; 2] = [256, 1 << 20];
+/// The least default effort: enough trials that a level is seldom lost.
+const LEAST_EFFORT: u32 = 256;
+/// The most, whose states still fit into memory.
+const MOST_EFFORT: u32 = 1 << 20;
 /// The largest split that counts as small when prolongation is chosen.
 const SMALL_SPLIT: u32 = 4;
 
 const NOTHING_SPLIT: &str =
     "the importance never rises as far as the first threshold, so nothing is split";
 
-/// The whole set-up for a process that brings its own importance function.
+/// The whole set-up for a process that brings its own importance function and goal, so that only
+/// the times of the `query` matter.
 pub(crate) fn for_process(
     pilots: &mut Pilots,
     process: &mut impl Process,
-    period: &Period,
+    query: &Query,
 ) -> Result<Setup, Abort> {
-    if let Some(variant) = sojourn::variant(pilots.settings, period)? {
+    if let Some(variant) = sojourn::variant(pilots.settings, query)? {
         return sojourn::choose(pilots, process, variant, None);
     }
-    let plain = plain_runs(pilots, process, period)?;
+    let plain = plain_runs(pilots, process, query, &[])?;
     let guide = MethodOptions { engine: pilots.settings.engine, ..MethodOptions::default() };
     let (_, mut setup) = choose(pilots, process, plain, guide)?;
     // A simulator has no clocks that could be drawn afresh.
@@ -78,7 +81,6 @@ pub(super) fn choose(
             0,
             if counts_events { Range::Frequency } else { Range::Probability },
         ),
-        pilot_events: pilots.events,
         plain_cost: plain.cost,
         warnings: plain.warnings,
         notes: Vec::from_iter(is_unsplit.then(|| NOTHING_SPLIT.into())),
@@ -117,7 +119,7 @@ fn engine(asked: &Settings, thresholds: &[(f64, u32)]) -> seldom_splitting::Engi
         // That is kept below 1/8 for any level, and below 1/2 in all.
         let (largest, sum) = (splits().max().unwrap_or(1), splits().fold(0, u32::saturating_add));
         let enough = largest.saturating_mul(8).max(sum.saturating_mul(2));
-        let effort = asked.effort.unwrap_or(enough.clamp(EFFORT[0], EFFORT[1]));
+        let effort = asked.effort.unwrap_or(enough.clamp(LEAST_EFFORT, MOST_EFFORT));
         return seldom_splitting::Engine::FixedEffort(effort as usize);
     }
     // A prolonged retrial saves splitting again and again at one threshold, but lives the longer

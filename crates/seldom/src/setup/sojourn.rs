@@ -1,14 +1,14 @@
 //! The set-up of SIN, SOS and GOS.
 
-use seldom_model::Expr;
+use seldom_model::{Expr, Query};
+use seldom_splitting::Process;
 use seldom_splitting::sojourn::{Design, Variant};
-use seldom_splitting::{Process, Unit};
 use seldom_tuning::StateGraph;
 
 use super::backend::{Backend, with_process};
 use super::exact::{GRAPH_BYTES, lost_states};
 use super::model::ModelQuery;
-use super::{EngineSetup, Period, Pilots, Program, Setup};
+use super::{EngineSetup, Pilots, Program, Setup};
 use crate::request::Abort;
 use crate::result::WarningKind;
 use crate::settings::MethodOptions;
@@ -20,14 +20,14 @@ const MAX_TABULATED_STATES: f64 = 1e5;
 const UNCHECKED: &str = "the check that the levels are renewal points was cut short";
 
 /// Which of the three engines is asked for, if any. It is an error if that cannot do the rest.
-pub(super) fn variant(settings: &Settings, period: &Period) -> Result<Option<Variant>, Error> {
+pub(super) fn variant(settings: &Settings, query: &Query) -> Result<Option<Variant>, Error> {
     let variant = match settings.engine {
         Engine::Sin => Variant::Sin,
         Engine::Sos => Variant::Sos,
         Engine::Gos => Variant::Gos,
         _ => return Ok(None),
     };
-    if !matches!(period, Period::LongRun(Unit::Time, _)) {
+    if !matches!(query, Query::Share { window: None, .. }) {
         let message = format!("--engine {} estimates only S(goal)", settings.engine);
         return Err(Error::input(message, "leave it out for other properties"));
     }
@@ -59,7 +59,6 @@ pub(super) fn choose(
     let options =
         MethodOptions { engine, level, step: Some(design.step), ..MethodOptions::default() };
     Ok(Setup {
-        pilot_events: pilots.events,
         warnings: Vec::from_iter(
             (!design.is_checked).then(|| WarningKind::NotRenewal.says(UNCHECKED)),
         ),

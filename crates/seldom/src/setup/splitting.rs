@@ -1,6 +1,6 @@
 //! The set-up of plain Monte Carlo, RESTART or fixed effort for a model.
 
-use seldom_model::Expr;
+use seldom_model::{Expr, Query};
 use seldom_solver::{Budget, solve_within};
 use seldom_tuning::StateGraph;
 
@@ -8,7 +8,7 @@ use super::backend::{Backend, with_process};
 use super::exact::{GRAPH_BYTES, lost_states};
 use super::importance::Findings;
 use super::model::ModelQuery;
-use super::{CrossCheck, Period, Pilots, Program, Setup, plan, timing};
+use super::{CrossCheck, Pilots, Program, Setup, plan, timing};
 use crate::request::Abort;
 use crate::result::WarningKind;
 
@@ -23,8 +23,7 @@ impl<'m> ModelQuery<'m> {
     ) -> Result<(Setup, Option<Backend<'m>>), Abort> {
         let (query, settings) = (self.query, pilots.settings);
         let (network, is_reduced) = self.network(settings);
-        let period = Period::of(query, network);
-        let transient = matches!(period, Period::Until(_));
+        let transient = matches!(query, Query::Until { .. });
         let graph = (transient || settings.chooses_importance())
             .then(|| StateGraph::new(network, query, GRAPH_BYTES).ok())
             .flatten();
@@ -38,7 +37,7 @@ impl<'m> ModelQuery<'m> {
         {
             return Ok((setup, None));
         }
-        let has_traps = matches!(period, Period::LongRun(..))
+        let has_traps = matches!(query, Query::Share { window: None, .. } | Query::Ratio { .. })
             && graph.as_ref().is_some_and(StateGraph::has_traps);
         pilots.request.limits.check()?;
 
@@ -47,8 +46,7 @@ impl<'m> ModelQuery<'m> {
             Program { importance: 0.0.into(), lost, is_table: few_states, is_reduced };
         let mut observer = self.observer(&program, settings.warm_up.as_ref())?;
         let mut backend = Backend::new(network, &observer, few_states)?;
-        let plain =
-            with_process!(&mut backend, process => timing::plain_runs(pilots, process, &period)?);
+        let plain = with_process!(&mut backend, process => timing::plain_runs(pilots, process, query, &network.clocks)?);
 
         let findings = Findings { observer: &observer, backend: &backend, graph, plain: &plain };
         let Some((guide, importance)) = self.importance(pilots, findings)? else {
@@ -65,7 +63,6 @@ impl<'m> ModelQuery<'m> {
         setup.warnings.splice(0..0, has_traps.then(|| WarningKind::Trap.says(TRAPS)));
         let solved = solution.map(|it| it.value);
         setup.cross_check = CrossCheck::gather(pilots, *self, &observer, &plan, &setup, solved)?;
-        setup.check_events = pilots.events - setup.pilot_events;
 
         let backend = backend.fastest(network, &observer, &plan, pilots)?;
         program.is_table = backend.is_table();

@@ -1,7 +1,7 @@
 //! What a run measures, and how long a long run is.
 
 use seldom_maths::{log10, powi};
-use seldom_model::{Distribution, Model, Query};
+use seldom_model::{Clock, Distribution, Query};
 use seldom_splitting::{Average, End, Mixing, Objective, Process, RunRules, Unit};
 
 use super::EngineSetup;
@@ -10,22 +10,12 @@ use crate::request::Abort;
 use crate::result::{Warning, WarningKind};
 use crate::{Error, Settings, Thresholds, WarmUp};
 
-/// The stretch of time that a property speaks of.
-pub(crate) enum Period {
-    /// From the start until the run ends, or at most until this time.
-    Until(f64),
-    /// Between two times.
-    Window(f64, f64),
-    /// The long run, with the clocks that may be slow to forget the start.
-    LongRun(Unit, Vec<SlowClock>),
-}
-
 /// A clock, and the time after which its first setting no longer shows.
-pub(crate) struct SlowClock {
+struct SlowClock {
     name: String,
     time: f64,
     /// The most events that waiting for it is worth.
-    patience: f64,
+    most_events: f64,
 }
 
 /// What plain runs show before any importance function is chosen.
@@ -53,38 +43,29 @@ const LONGEST_CLIMB: f64 = 100.0;
 const PLAIN_LENGTH: f64 = 12.0;
 /// The events for which plain runs are watched: milliseconds.
 const PLAIN_EVENTS: u32 = 50_000;
-/// A goal is common from this probability on, where splitting would have two thresholds at most. It
-/// takes this many hits to tell.
-const COMMON: (f64, f64) = (0.05, 10.0);
+/// A goal is common from this probability on, where splitting would have two thresholds at most.
+const COMMON_CHANCE: f64 = 0.05;
+/// It takes this many hits to tell.
+const COMMON_HITS: f64 = 10.0;
 
-impl Period {
-    pub(super) fn of(query: &Query, model: &Model) -> Self {
-        match *query {
-            Query::Until { deadline, .. } => Self::Until(deadline.unwrap_or(f64::INFINITY)),
-            Query::Share { window: Some((start, end)), .. } => Self::Window(start, end),
-            Query::Share { .. } | Query::Reward { .. } => Self::long_run(Unit::Time, model),
-            Query::Ratio { .. } => Self::long_run(Unit::Events, model),
-        }
-    }
-
-    pub(super) fn long_run(unit: Unit, model: &Model) -> Self {
-        Self::LongRun(unit, model.clocks.iter().map(SlowClock::of).collect())
-    }
-
-    /// Whether the runs of `engine` measure this period.
-    pub fn admits(&self, engine: &EngineSetup) -> bool {
-        let objective = match engine {
-            EngineSetup::Splitting(plan) => plan.objective,
-            EngineSetup::Sojourn(_) => return matches!(self, Self::LongRun(Unit::Time, _)),
+impl EngineSetup {
+    /// Whether its runs measure the stretch of time that `query` speaks of.
+    pub fn measures(&self, query: &Query) -> bool {
+        let objective = match self {
+            Self::Splitting(plan) => plan.objective,
+            Self::Sojourn(_) => return matches!(query, Query::Share { window: None, .. }),
             _ => return true,
         };
-        match (self, objective) {
-            (Self::Until(time), Objective::Until { deadline }) => *time == deadline,
-            (Self::Window(_, time), Objective::Average(average)) => {
-                (average.unit, average.end) == (Unit::Time, End::At(*time))
+        match (query, objective) {
+            (Query::Until { deadline: asked, .. }, Objective::Until { deadline }) => {
+                asked.unwrap_or(f64::INFINITY) == deadline
             }
-            (Self::LongRun(unit, _), Objective::Average(average)) => {
-                average.unit == *unit && matches!(average.end, End::After(_))
+            (
+                Query::Share { window, .. },
+                Objective::Average(Average { unit: Unit::Time, end, .. }),
+            ) => window.map_or(matches!(end, End::After(_)), |(_, time)| end == End::At(time)),
+            (Query::Ratio { .. }, Objective::Average(average)) => {
+                matches!(average, Average { unit: Unit::Events, end: End::After(_), .. })
             }
             _ => false,
         }
@@ -95,8 +76,8 @@ impl SlowClock {
     /// Clocks that were all set at time 0 stay in step for the more rounds the less they vary. An
     /// exponential clock has no age, but may still switch a mode that lasts: six of its means leave
     /// e⁻⁶ of the start. It is waited for less, since most slow ones are rare failures.
-    fn of(clock: &seldom_model::Clock) -> Self {
-        let (rounds, patience) = match clock.distribution {
+    fn of(clock: &Clock) -> Self {
+        let (rounds, most_events) = match clock.distribution {
             memoryless if memoryless.rate().is_some() => (6.0, 2e5),
             Distribution::Normal { .. }
             | Distribution::Uniform { .. }
@@ -107,17 +88,23 @@ impl SlowClock {
             | Distribution::Lognormal { deviation: ..0.35, .. } => (50.0, 2e6),
             _ => (12.0, 2e6),
         };
-        Self { name: clock.name.clone(), time: rounds * clock.distribution.time_scale(), patience }
+        Self {
+            name: clock.name.clone(),
+            time: rounds * clock.distribution.time_scale(),
+            most_events,
+        }
     }
 }
 
 /// Watches plain runs of `process`: how soon it forgets its start, and how often it meets the goal.
+/// Its `clocks` may be slow to forget.
 pub(super) fn plain_runs(
     pilots: &mut Pilots,
     process: &mut impl Process,
-    period: &Period,
+    query: &Query,
+    clocks: &[Clock],
 ) -> Result<PlainRuns, Abort> {
-    let (objective, warnings) = objective(pilots, process, period)?;
+    let (objective, warnings) = objective(pilots, process, query, clocks)?;
     let rules = RunRules::from(&objective);
     let (hits, runs) = pilots.run(process, PilotKind::PlainRuns, rules, u64::MAX, |pilot| {
         let (mut particle, mut hits, mut runs) = (pilot.root()?, 0.0, 1.0);
@@ -131,7 +118,7 @@ pub(super) fn plain_runs(
         Ok((hits, runs))
     })?;
     let observations = if rules.transient { runs } else { PLAIN_EVENTS.into() };
-    let is_common = hits >= COMMON.1 && hits >= COMMON.0 * observations;
+    let is_common = hits >= COMMON_HITS && hits >= COMMON_CHANCE * observations;
     Ok(PlainRuns { objective, cost: f64::from(PLAIN_EVENTS) / observations, is_common, warnings })
 }
 
@@ -139,7 +126,8 @@ pub(super) fn plain_runs(
 fn objective(
     pilots: &mut Pilots,
     process: &mut impl Process,
-    period: &Period,
+    query: &Query,
+    clocks: &[Clock],
 ) -> Result<(Objective, Vec<Warning>), Abort> {
     let asked = pilots.settings;
     let counted = match asked.warm_up {
@@ -154,16 +142,19 @@ fn objective(
         batches: asked.batches.unwrap_or(1),
         split_early: false,
     };
-    Ok(match *period {
-        Period::Until(deadline) => (Objective::Until { deadline }, Vec::new()),
-        Period::Window(start, end) => {
+    Ok(match *query {
+        Query::Until { deadline, .. } => {
+            (Objective::Until { deadline: deadline.unwrap_or(f64::INFINITY) }, Vec::new())
+        }
+        Query::Share { window: Some((start, end)), .. } => {
             let split_early = counted.is_none()
                 && (asked.split_during_warm_up || asked.thresholds == Thresholds::Auto);
             let warm_up = counted.unwrap_or(seldom_splitting::WarmUp::Time(start));
             let average = Average { warm_up, end: End::At(end), split_early, ..plain };
             (Objective::Average(average), Vec::new())
         }
-        Period::LongRun(unit, ref clocks) => {
+        Query::Share { .. } | Query::Ratio { .. } | Query::Reward { .. } => {
+            let unit = if matches!(query, Query::Ratio { .. }) { Unit::Events } else { Unit::Time };
             let average = Average { unit, ..plain };
             let (needed, doubts) = warm_up_needed(pilots, process, &average, clocks)?;
             let time = if let Some(WarmUp::Time(time)) = asked.warm_up { time } else { needed };
@@ -186,7 +177,7 @@ fn warm_up_needed(
     pilots: &mut Pilots,
     process: &mut impl Process,
     average: &Average,
-    clocks: &[SlowClock],
+    clocks: &[Clock],
 ) -> Result<(f64, Vec<String>), Abort> {
     let rules = RunRules::from(&Objective::Average(*average));
     let mixing = pilots.run(process, PilotKind::Mixing, rules, u64::MAX, Mixing::measure)?;
@@ -196,11 +187,11 @@ fn warm_up_needed(
     }
     let mut needed = (LEAST_EVENTS * mixing.pace).max(LEAST_RELAXATIONS * mixing.relaxation);
     let mut doubts = Vec::new();
-    for clock in clocks {
+    for clock in clocks.iter().map(SlowClock::of) {
         let events = clock.time / mixing.event_gap;
-        needed = needed.max(events.min(clock.patience) * mixing.pace);
+        needed = needed.max(events.min(clock.most_events) * mixing.pace);
         // A third of its time still gives a clock two rounds or more.
-        if events > 3.0 * clock.patience && events.is_finite() && doubts.is_empty() {
+        if events > 3.0 * clock.most_events && events.is_finite() && doubts.is_empty() {
             doubts.push(format!("the clock `{}` is slower than the warm-up is long", clock.name));
         }
     }

@@ -5,13 +5,13 @@ mod forced;
 mod subject;
 
 use seldom_forcing::Task;
-use seldom_splitting::{Process, Purpose, Stream, Unit};
+use seldom_model::{Expr, Query};
+use seldom_splitting::{Process, Purpose, Stream};
 use sha2::{Digest, Sha256};
 
 use self::adapter::Adapter;
 use self::subject::Asked;
 use crate::request::Request;
-use crate::setup::Period;
 use crate::{Error, Estimate, Importance, Monitor, Settings, run};
 
 /// The steps that fingerprint a simulator: enough to climb thousands of levels, in milliseconds.
@@ -111,14 +111,18 @@ pub fn estimate<S: Simulator>(
             "leave `explain` as it is",
         ));
     }
-    let (name, period): (String, _) = match question {
-        Question::Reach => ("P(goal)".into(), Period::Until(f64::INFINITY)),
+    // The goal is the simulator's own, so that of the query is never looked at.
+    let goal = Expr::Bool(false);
+    let reach =
+        |goal, deadline| Query::Until { stay: Expr::Bool(true), goal, earliest: 0.0, deadline };
+    let (name, query): (String, _) = match question {
+        Question::Reach => ("P(goal)".into(), reach(goal, None)),
         Question::ReachBy(time) if time >= 0.0 => {
-            (format!("P(goal by {time})"), Period::Until(time))
+            (format!("P(goal by {time})"), reach(goal, time.is_finite().then_some(time)))
         }
-        Question::LongRun => ("S(goal)".into(), Period::LongRun(Unit::Time, Vec::new())),
+        Question::LongRun => ("S(goal)".into(), Query::Share { goal, window: None }),
         Question::Between(start, end) if 0.0 <= start && start < end && end.is_finite() => {
-            (format!("S[{start}:{end}](goal)"), Period::Window(start, end))
+            (format!("S[{start}:{end}](goal)"), Query::Share { goal, window: Some((start, end)) })
         }
         _ => {
             return Err(Error::input(
@@ -130,23 +134,11 @@ pub fn estimate<S: Simulator>(
     let Settings { checkpoint, setup, save_setup, shard, .. } = settings;
     let is_stored =
         shard.is_some() || [checkpoint, setup, save_setup].iter().any(|it| it.is_some());
-    let transient = matches!(period, Period::Until(_));
+    let transient = matches!(query, Query::Until { .. });
     let model = if is_stored { fingerprint(simulator, transient) } else { String::new() };
     let request = Request::new(name.clone(), name, model, settings, &Monitor::default())?;
-    let task = match period {
-        Period::Until(time) => {
-            Task::of_goal(seldom_forcing::Question::Reach, 0.0, time.is_finite().then_some(time))
-        }
-        Period::Window(start, end) => {
-            Task::of_goal(seldom_forcing::Question::Total, start, Some(end))
-        }
-        Period::LongRun(..) => Task::of_goal(seldom_forcing::Question::LongRun, 0.0, None),
-    };
-    run::estimate(
-        &Asked { simulator, period, task: task.at_points(settings.curve.unwrap_or(1)) },
-        &request,
-        &run::Standing::default(),
-    )
+    let task = Task::new(&seldom_model::Model::default(), &query, settings.curve.unwrap_or(1))?;
+    run::estimate(&Asked { simulator, query, task }, &request, &run::Standing::default())
 }
 
 /// The type of `simulator`, with a hash of its identity and of what it does on a seeded walk. Plain

@@ -2,6 +2,7 @@
 
 use seldom_estimators::Range;
 use seldom_forcing::{Planner, Race, Task};
+use seldom_model::Query;
 
 use super::Simulator;
 use super::adapter::Adapter;
@@ -10,7 +11,7 @@ use crate::request::Abort;
 use crate::result::WarningKind;
 use crate::run::{Sampling, Subject};
 use crate::samples::Sampled;
-use crate::setup::{EngineSetup, Period, Pilots, Setup, for_process, weighted};
+use crate::setup::{EngineSetup, Pilots, Setup, for_process, weighted};
 use crate::{Engine, Error, Stop};
 
 /// Up to this work for ±5%, weighted runs are done before thresholds have been found.
@@ -21,7 +22,8 @@ const NOT_FORCED: &str = "the rare steps are not forced, so the runs may miss so
 /// A simulator with what is asked of it.
 pub(super) struct Asked<'s, S> {
     pub simulator: &'s S,
-    pub period: Period,
+    /// The question, with a stand-in for the goal.
+    pub query: Query,
     pub task: Task,
 }
 
@@ -40,7 +42,7 @@ impl<S: Simulator> Asked<'_, S> {
         if race.work() > LITTLE_WORK {
             race.enter(
                 0,
-                for_process(pilots, &mut Adapter(self.simulator), &self.period)?.recipe(),
+                for_process(pilots, &mut Adapter(self.simulator), &self.query)?.recipe(),
             )?;
         }
         race.confirm().and_then(|()| race.audit()).and_then(|()| race.confirm())?;
@@ -69,16 +71,15 @@ impl<S: Simulator> Subject for Asked<'_, S> {
         {
             setup = self.set_up_weighted(pilots)?;
         } else {
-            setup = for_process(pilots, &mut Adapter(self.simulator), &self.period)?;
+            setup = for_process(pilots, &mut Adapter(self.simulator), &self.query)?;
             setup.warnings.extend(has_rare_steps.then(|| WarningKind::RareStep.says(NOT_FORCED)));
         }
-        (setup.pilot_events, setup.curve) =
-            (pilots.events, asked.curve.map_or(Vec::new(), |_| self.task.times().into()));
+        setup.curve = asked.curve.map_or(Vec::new(), |_| self.task.times().into());
         Ok((setup, None))
     }
 
     fn admits(&self, setup: &Setup) -> bool {
-        self.period.admits(&setup.engine)
+        setup.engine.measures(&self.query)
     }
 
     fn sample(&self, sampling: Sampling, _: Option<()>) -> Result<(Sampled, Stop), Abort> {

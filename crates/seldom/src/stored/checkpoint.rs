@@ -15,7 +15,8 @@ use crate::{Error, Shard};
 const FORMAT: &str = "seldom-checkpoint";
 /// The pause between two saves is a tenth of the time worked so far, within these bounds. So a crash
 /// loses little, and saving costs little.
-const PAUSE: [Duration; 2] = [Duration::from_millis(10), Duration::from_secs(60)];
+const SHORTEST_PAUSE: Duration = Duration::from_millis(10);
+const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 /// The settings that say only when to stop and what to print, and so may change between attempts.
 /// The last may not for a shard, as it fixes which runs are the shard's.
 const FREE: [&str; 5] = ["confidence", "rel_error", "max_events", "interval", "runs"];
@@ -114,7 +115,7 @@ impl Checkpoint {
         if let Some(entry) = self.contents.properties.get_mut(&self.property) {
             entry.sampled.clone_from(sampled);
         }
-        let pause = (self.opened.elapsed() / 10).clamp(PAUSE[0], PAUSE[1]);
+        let pause = (self.opened.elapsed() / 10).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
         if self.saved.elapsed() >= pause { self.save() } else { Ok(()) }
     }
 

@@ -15,13 +15,14 @@ use crate::output::number::{ONE_MINUS, counted, level};
 /// In pixels. At the width of a printed page, the labels come out at about ten points.
 pub const WIDTH: u32 = 760;
 pub const HEIGHT: u32 = 460;
+const ORANGE: RGBColor = RGBColor(230, 159, 0);
 /// The palette of Okabe and Ito, without its yellow, which white paper swallows.
 const COLOURS: [RGBColor; 7] = [
     INK,
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),
     RGBColor(204, 121, 167),
-    RGBColor(230, 159, 0),
+    ORANGE,
     RGBColor(86, 180, 233),
     RGBColor(0, 0, 0),
 ];
@@ -220,7 +221,7 @@ impl Graph {
         if self.lines.len() <= COLOURS.len() {
             return COLOURS[line];
         }
-        let (from, to, share) = (INK, COLOURS[4], line as f64 / (self.lines.len() - 1) as f64);
+        let (from, to, share) = (INK, ORANGE, line as f64 / (self.lines.len() - 1) as f64);
         let mix =
             |from: u8, to: u8| (f64::from(from) * (1.0 - share) + f64::from(to) * share) as u8;
         RGBColor(mix(from.0, to.0), mix(from.1, to.1), mix(from.2, to.2))
