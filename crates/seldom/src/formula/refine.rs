@@ -5,11 +5,10 @@
 
 use std::f64::consts::SQRT_2;
 
-use super::arithmetic::{Arithmetic, NEAR_ONE};
-use super::enclosure::Overlap;
-use super::join::{enclosure, is_cut_short, join};
 use super::part::Part;
+use crate::arithmetic::{Arithmetic, Enclosure, NEAR_ONE, Overlap, is_cut_short, join};
 use crate::request::Request;
+use crate::result::WarningKind;
 use crate::stored::FormulaRecord;
 use crate::{Decision, Error, Estimate, Model, Property, Settings, Snapshot, Stop};
 
@@ -75,7 +74,7 @@ impl Refinement<'_> {
         }
         let mut history = Vec::new();
         let mut found = loop {
-            let mut found = self.join()?;
+            let found = self.join()?;
             history.push(Snapshot::of(&found));
             let may_go_on = settings.runs.is_none() && !self.arithmetic.is_plain();
             if found.converged || is_cut_short(found.stop) || !may_go_on {
@@ -83,8 +82,9 @@ impl Refinement<'_> {
             }
             let Snapshot { lower, upper, .. } = Snapshot::of(&found);
             if self.is_endless() && found.holds.is_none() && (lower..=upper).contains(&0.0) {
-                found.warnings.push(NEAR_ZERO.into());
-                break found;
+                let warnings =
+                    Vec::from_iter(found.doubts().chain([WarningKind::NearZero.says(NEAR_ZERO)]));
+                break found.with_warnings(warnings);
             }
             let Some((index, rel_error)) = self.next_look(&found) else { break found };
             match self.events_left() {
@@ -202,7 +202,8 @@ impl Refinement<'_> {
 
     /// By how much the answer would narrow if the quantity `index` were known.
     fn effect(&self, index: usize) -> f64 {
-        let mut quantities = Vec::from_iter(self.parts.iter().map(|part| enclosure(&part.found)));
+        let mut quantities =
+            Vec::from_iter(self.parts.iter().map(|part| Enclosure::from(&part.found)));
         let width = |all: &[_]| self.arithmetic.answer(all, Overlap::IsOpen).value.width();
         let before = width(&quantities);
         (quantities[index].lower, quantities[index].upper) =

@@ -1,21 +1,16 @@
 //! The set-up of plain Monte Carlo, RESTART or fixed effort for a model.
 
-use seldom_model::{Expr, FoldOp, Model, Query};
-use seldom_sim::Observer;
+use seldom_model::{Expr, Query};
 use seldom_solver::{Budget, solve_within};
-use seldom_splitting::Marks;
 use seldom_tuning::StateGraph;
 
 use super::backend::{Backend, with_process};
-use super::exact::lost_states;
+use super::exact::{GRAPH_BYTES, lost_states};
 use super::importance::Findings;
 use super::model::ModelQuery;
-use super::{CrossCheck, Period, Pilots, Program, Setup, plan, timing};
+use super::{CrossCheck, Pilots, Program, Setup, plan, timing};
 use crate::request::Abort;
-use crate::{Composition, Error, Importance, Settings, WarmUp};
-
-/// The memory within which the states are listed before a run: about a tenth of a second's work.
-pub(super) const GRAPH_BYTES: usize = 5 << 20;
+use crate::result::WarningKind;
 
 const TRAPS: &str = "the model has a trap that runs never leave: if they fall into it only after \
     the warm-up, the long-run value is far from this one";
@@ -28,8 +23,7 @@ impl<'m> ModelQuery<'m> {
     ) -> Result<(Setup, Option<Backend<'m>>), Abort> {
         let (query, settings) = (self.query, pilots.settings);
         let (network, is_reduced) = self.network(settings);
-        let period = Period::of(query, network);
-        let transient = matches!(period, Period::Until(_));
+        let transient = matches!(query, Query::Until { .. });
         let graph = (transient || settings.chooses_importance())
             .then(|| StateGraph::new(network, query, GRAPH_BYTES).ok())
             .flatten();
@@ -43,7 +37,7 @@ impl<'m> ModelQuery<'m> {
         {
             return Ok((setup, None));
         }
-        let has_traps = matches!(period, Period::LongRun(..))
+        let has_traps = matches!(query, Query::Share { window: None, .. } | Query::Ratio { .. })
             && graph.as_ref().is_some_and(StateGraph::has_traps);
         pilots.request.limits.check()?;
 
@@ -52,8 +46,7 @@ impl<'m> ModelQuery<'m> {
             Program { importance: 0.0.into(), lost, is_table: few_states, is_reduced };
         let mut observer = self.observer(&program, settings.warm_up.as_ref())?;
         let mut backend = Backend::new(network, &observer, few_states)?;
-        let plain =
-            with_process!(&mut backend, process => timing::plain_runs(pilots, process, &period)?);
+        let plain = with_process!(&mut backend, process => timing::plain_runs(pilots, process, query, &network.clocks)?);
 
         let findings = Findings { observer: &observer, backend: &backend, graph, plain: &plain };
         let Some((guide, importance)) = self.importance(pilots, findings)? else {
@@ -67,33 +60,12 @@ impl<'m> ModelQuery<'m> {
         let (plan, mut setup) =
             with_process!(&mut backend, process => plan::choose(pilots, process, plain, guide)?);
         setup.options.resample |= network.is_memoryless();
-        setup.warnings.splice(0..0, has_traps.then(|| TRAPS.into()));
+        setup.warnings.splice(0..0, has_traps.then(|| WarningKind::Trap.says(TRAPS)));
         let solved = solution.map(|it| it.value);
         setup.cross_check = CrossCheck::gather(pilots, *self, &observer, &plan, &setup, solved)?;
-        setup.check_events = pilots.events - setup.pilot_events;
 
         let backend = backend.fastest(network, &observer, &plan, pilots)?;
         program.is_table = backend.is_table();
         Ok((Setup { program: Some(program), ..setup }, Some(backend)))
-    }
-
-    /// The model that is simulated, and whether it is reduced. The user's own expressions may read any part.
-    pub fn network(&self, asked: &Settings) -> (&'m Model, bool) {
-        let reads_all = matches!(asked.importance, Importance::Expression(_))
-            || matches!(asked.compose, Some(Composition::Expression(_)))
-            || matches!(asked.warm_up, Some(WarmUp::Events(..)));
-        if reads_all { (&self.model.network, false) } else { (self.relevant, true) }
-    }
-
-    /// What the simulator of `program` has to report.
-    pub fn observer(&self, program: &Program, warm_up: Option<&WarmUp>) -> Result<Observer, Error> {
-        let mut observer = Observer::new(self.query);
-        observer.importance = program.importance.clone();
-        if matches!(self.query, Query::Until { .. }) {
-            observer.ends = Expr::fold(FoldOp::Or, [observer.ends, program.lost.clone()]);
-        } else if let Some(WarmUp::Events(_, events)) = warm_up {
-            observer.events.push((Marks::WARM_UP, self.model.parse_events(events)?));
-        }
-        Ok(observer)
     }
 }

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::{Identity, VERSION};
-use crate::formula::Arithmetic;
+use crate::arithmetic::Arithmetic;
 use crate::request::Request;
 use crate::samples::{Samples, quota};
 use crate::setup::Setup;
@@ -60,9 +60,9 @@ impl ShardRecord {
         }))
     }
 
-    /// The number of runs that it had to make.
-    pub(super) fn quota(&self) -> u64 {
+    /// The number of runs that it had to make, unless its value needs none.
+    pub(super) fn quota(&self) -> Option<u64> {
         let settings = Settings { shard: Some(self.part), ..self.identity.settings.clone() };
-        quota(&settings, &self.setup).unwrap_or(0)
+        quota(&settings, &self.setup)
     }
 }

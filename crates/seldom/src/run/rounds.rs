@@ -5,10 +5,9 @@
 
 use seldom_splitting::Halt;
 
-use super::engines::{are_within, quota};
-use super::{Sampled, Samples};
 use crate::estimate::Verdict;
 use crate::request::{Abort, Request};
+use crate::samples::{Sampled, Samples, are_within, quota};
 use crate::setup::{EngineSetup, Setup};
 use crate::stored::Checkpoint;
 use crate::{Error, Phase, Progress, Stop};
@@ -58,7 +57,7 @@ impl<'a> Sampling<'a> {
     /// The end of a set-up that needs no runs.
     pub fn without_runs(self) -> (Sampled, Stop) {
         let is_exact = matches!(self.setup.engine, EngineSetup::Exact(_));
-        (Samples::new(self.setup).into(), if is_exact { Stop::Exact } else { Stop::Incomplete })
+        (self.sampled, if is_exact { Stop::Exact } else { Stop::Incomplete })
     }
 
     /// Lets `round` add to the samples until the request says to stop.

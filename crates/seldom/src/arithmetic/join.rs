@@ -1,28 +1,11 @@
 //! One result from the estimates of a property's quantities.
 
-use serde::Serialize;
-
-use super::arithmetic::{Answer, Arithmetic, NEAR_ONE};
+use super::answer::{Answer, Arithmetic, NEAR_ONE};
 use super::enclosure::{Enclosure, Overlap};
-use crate::{CurvePoint, Decision, Error, Estimate, Settings, Snapshot, Stop};
+use crate::{Complement, CurvePoint, Decision, Error, Estimate, Settings, Snapshot, Stop};
 
 const UNDECIDED: &str = "the interval holds the requirement's bound; a smaller --rel-error lets \
     the test go on for longer";
-
-/// One minus a probability near 1, whose own digits a float would lose.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Complement {
-    /// The point estimate.
-    #[serde(rename = "complement")]
-    pub estimate: f64,
-    /// The lower end of its interval.
-    #[serde(rename = "complement_lower")]
-    pub lower: f64,
-    /// The upper end of its interval.
-    #[serde(rename = "complement_upper")]
-    pub upper: f64,
-}
 
 impl From<Enclosure> for Complement {
     fn from(small: Enclosure) -> Self {
@@ -31,12 +14,14 @@ impl From<Enclosure> for Complement {
     }
 }
 
-pub(super) fn enclosure(found: &Estimate) -> Enclosure {
-    Enclosure::new(found.estimate, found.lower, found.upper)
+impl From<&Estimate> for Enclosure {
+    fn from(found: &Estimate) -> Self {
+        Self::new(found.estimate, found.lower, found.upper)
+    }
 }
 
 /// Whether the runs have ended before they were meant to.
-pub(super) fn is_cut_short(stop: Stop) -> bool {
+pub(crate) fn is_cut_short(stop: Stop) -> bool {
     !matches!(stop, Stop::Precision | Stop::Decided | Stop::Runs | Stop::Exact)
 }
 
@@ -51,7 +36,7 @@ pub(crate) fn join(
     if arithmetic.is_plain() {
         return Ok(parts[0].clone());
     }
-    let quantities = Vec::from_iter(parts.iter().copied().map(enclosure));
+    let quantities = Vec::from_iter(parts.iter().copied().map(Enclosure::from));
     let mut answer = arithmetic.answer(&quantities, Overlap::IsOpen);
     let exact = parts.iter().all(|part| part.exact);
     if exact {
@@ -64,7 +49,12 @@ pub(crate) fn join(
     if parts.iter().zip(&arithmetic.probabilities).any(is_coarse) {
         answer.complement = None;
     }
-    let warnings = labelled(arithmetic, parts, |part| &part.warnings);
+    let (mut warnings, mut notes) = (Vec::new(), Vec::new());
+    for (index, part) in parts.iter().enumerate() {
+        let label = arithmetic.label(index);
+        warnings.extend(part.doubts().map(|it| it.of_part(&label)));
+        notes.extend(part.notes.iter().map(|note| format!("{label}{note}")));
+    }
     let holds =
         answer.decision.map(|it| if warnings.is_empty() { it } else { Decision::Undecided });
     let is_answered = match holds {
@@ -78,7 +68,6 @@ pub(crate) fn join(
         None if holds.is_some() && is_answered => Stop::Decided,
         None => Stop::Precision,
     };
-    let mut notes = labelled(arithmetic, parts, |part| &part.notes);
     let is_close = holds.is_some() && stop == Stop::Precision && warnings.is_empty();
     notes.extend(is_close.then(|| UNDECIDED.into()));
     let details = match parts {
@@ -100,34 +89,21 @@ pub(crate) fn join(
         events: sum(|part| part.events),
         pilot_events: sum(|part| part.pilot_events),
         check_events: sum(|part| part.check_events),
-        converged: is_answered && warnings.is_empty(),
+        converged: is_answered,
         seed: settings.seed,
-        warnings,
         stop,
         exact,
         notes,
         shard: None,
         ..details
-    })
+    }
+    .with_warnings(warnings))
 }
 
 /// The guess and the bounds. Before the first hits, the guess may be 0/0.
 fn shown(value: Enclosure) -> [f64; 3] {
     let [guess, lower, upper] = value.rounded();
     [if guess.is_nan() { 0_f64.max(lower).min(upper) } else { guess }, lower, upper]
-}
-
-/// The `remarks` of all `parts`, each with the part that it is about.
-fn labelled(
-    arithmetic: &Arithmetic,
-    parts: &[&Estimate],
-    remarks: fn(&Estimate) -> &[String],
-) -> Vec<String> {
-    let of_part = |(index, part): (usize, &&Estimate)| {
-        let label = arithmetic.label(index);
-        Vec::from_iter(remarks(part).iter().map(|remark| format!("{label}{remark}")))
-    };
-    parts.iter().enumerate().flat_map(of_part).collect()
 }
 
 /// What the `only` quantity tells beside its value, in terms of the `whole` answer.

@@ -1,14 +1,12 @@
-//! One round of each kind of engine, and which runs are a shard's.
+//! One round of each kind of engine.
 
-use std::ops::Range;
-
-use seldom_splitting::sojourn::Assignment;
 use seldom_splitting::{Process, Purpose, Round, Runner, Sampler, Splitting, Tally};
 
-use super::{Sampled, Samples, Sampling};
+use super::rounds::Sampling;
+use crate::Stop;
 use crate::request::{Abort, Request};
-use crate::setup::{EngineSetup, Setup};
-use crate::{Settings, Stop};
+use crate::samples::{Sampled, Samples, assignment, own};
+use crate::setup::EngineSetup;
 
 /// The most events of a round, unless its runs are longer: a second or two of work.
 const ROUND_EVENTS: f64 = 1e8;
@@ -21,9 +19,10 @@ const CHUNK_EVENTS: f64 = 1e4;
 /// The share of the predicted runs that is aimed at. Stopping a little short of the end costs a
 /// small round; passing it costs more.
 const AIM: f64 = 0.85;
-/// The least and the most that a round adds to the runs: few looks at the interval, and no large
-/// round on the word of a small sample.
-const GROWTH: (f64, u64) = (0.04, 3);
+/// The least share that a round adds to the runs, so that the interval is looked at seldom.
+const LEAST_GROWTH: f64 = 0.04;
+/// The most, so that no large round is made on the word of a small sample.
+const MOST_GROWTH: u64 = 3;
 
 impl Sampling<'_> {
     /// Runs the engine of the set-up on `process`.
@@ -75,40 +74,11 @@ fn next_round(
     let cost = (tally.events as f64 / done).max(1.0);
     let predicted = match runs_left {
         Some(_) => f64::INFINITY,
-        None => (AIM * shortfall - 1.0).max(GROWTH.0) * done,
+        None => (AIM * shortfall - 1.0).max(LEAST_GROWTH) * done,
     };
     let affordable = (events_left as f64 / cost).ceil() as u64;
     let runs = (predicted.min(ROUND_EVENTS / cost) as u64).max(LEAST_RUNS).min(affordable);
-    let runs = runs.min(GROWTH.1 * tally.runs).max(2).min(runs_left.unwrap_or(u64::MAX));
+    let runs = runs.min(MOST_GROWTH * tally.runs).max(2).min(runs_left.unwrap_or(u64::MAX));
     let least_chunk = if tally.runs == 0 { 1 } else { (CHUNK_EVENTS / cost).ceil() as u64 };
     (runs, runs.div_ceil(CHUNKS).max(least_chunk))
-}
-
-/// The numbers that fall to the shard of `settings`, of `all` runs or replications.
-fn own(settings: &Settings, all: u64) -> Range<u64> {
-    let Some(shard) = settings.shard else { return 0..all };
-    let edge = |index: u32| u128::from(all) * u128::from(index) / u128::from(shard.count);
-    edge(shard.index - 1) as u64..edge(shard.index) as u64
-}
-
-fn assignment(settings: &Settings) -> Assignment {
-    let Settings { seed, runs, max_events, .. } = *settings;
-    Assignment { seed, numbers: own(settings, Assignment::replications(runs)), runs, max_events }
-}
-
-/// The runs that `settings` ask of `setup`, if their number is fixed: all, or those of the shard.
-pub(crate) fn quota(settings: &Settings, setup: &Setup) -> Option<u64> {
-    match setup.engine {
-        EngineSetup::Exact(_) => None,
-        EngineSetup::Sojourn(_) => assignment(settings).quota(),
-        _ => settings.runs.map(|all| own(settings, all)).map(|own| own.end - own.start),
-    }
-}
-
-/// Whether `samples` are a beginning of what `settings` ask for.
-pub(super) fn are_within(samples: &Samples, settings: &Settings, setup: &Setup) -> bool {
-    match samples {
-        Samples::Replications(all) => all.are_within(&assignment(settings)),
-        Samples::Runs { .. } => quota(settings, setup).is_none_or(|most| samples.runs() <= most),
-    }
 }
