@@ -7,6 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::task::{Quantity, Question, Task};
 
+/// The place of the drift among the sums of a run, after the numerator and the denominator.
+pub const DRIFT: usize = 2;
+
 /// All that fixes the distribution of a sample, given the process and the task. The value functions are
 /// no part of it: they follow from these data, with no pilot run and whatever the seed.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -146,7 +149,7 @@ impl Design {
     /// The place of the sum that is the first half of a window less its second. It is near 0 if the
     /// warm-up is long enough.
     pub fn drift(&self) -> Option<usize> {
-        self.window().map(|_| 2)
+        self.window().map(|_| DRIFT)
     }
 
     /// The warm-up and the length of a run, if it stands for the long run by those.

@@ -10,13 +10,15 @@ mod design;
 mod engine;
 mod explain;
 mod outcomes;
+mod parts;
 mod probe;
 mod setup;
 mod task;
 mod value;
 
-pub use design::{Design, Recipe};
+pub use design::{DRIFT, Design, Recipe};
 pub use engine::Engine;
 pub use explain::{Cause, Explanation};
+pub use parts::{Part, at_least};
 pub use setup::{Doubt, Entrant, Planner, Race, Subject, Window};
 pub use task::{Question, Task};

@@ -16,6 +16,7 @@ mod goal;
 
 pub use derive::{
     Composition, Shape, Votes, compositional, goal_shape, goal_votes, may_reach, monolithic,
+    stays_true, top_gate,
 };
 pub use error::Error;
 pub use goal::goal_states;

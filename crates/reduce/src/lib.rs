@@ -1,6 +1,7 @@
 //! Smaller or plainer models on which a query has the same value.
 //!
 //! - [`relevant_part`] drops what cannot affect the query.
+//! - [`independent_groups`] tells which conditions share nothing.
 //! - [`with_mean_rates`] gives exponential clocks to modules whose long run depends only on the means.
 //! - [`with_phases`] turns Erlang and hyperexponential clocks into exponential phases.
 //! - [`Symmetry`] tells the states that differ only in which of several like parts does what.
@@ -16,5 +17,5 @@ mod symmetry;
 pub use insensitive::with_mean_rates;
 pub use likeness::{mix, variable_classes};
 pub use phases::with_phases;
-pub use relevant::relevant_part;
+pub use relevant::{independent_groups, relevant_part};
 pub use symmetry::{Labels, Symmetry};

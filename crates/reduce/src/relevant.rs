@@ -7,7 +7,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use seldom_model::{
-    ActionId, Command, CommandId, Events, Horizon, Model, Query, Timing, Trigger, VariableId,
+    ActionId, Assignment, Command, CommandId, Distribution, Events, Expr, Horizon, Model, Query,
+    Timing, Trigger, VariableId,
 };
 
 /// `model` without the commands and assignments that cannot affect `query`; none if all can.
@@ -23,15 +24,17 @@ pub fn relevant_part(model: &Model, query: &Query) -> Option<Model> {
     open.extend(actions.into_iter().map(Part::Label));
     cone.close(open);
     let has = |part| cone.found.contains(&part);
-    if (0..model.commands.len()).all(|id| has(Part::Command(id))) {
+    let matters = |it: &Assignment| it.target.candidates().any(|it| has(Part::Variable(it)));
+    let is_whole = |(id, command): (usize, &Command)| {
+        has(Part::Command(id)) && command.assignments().all(matters)
+    };
+    if model.commands.iter().enumerate().all(is_whole) {
         return None;
     }
     let kept = |(id, command): (usize, &Command)| {
         let mut command = has(Part::Command(id)).then(|| command.clone())?;
         for branch in &mut command.branches {
-            branch
-                .assignments
-                .retain(|it| it.target.candidates().any(|it| has(Part::Variable(it))));
+            branch.assignments.retain(matters);
         }
         Some(command)
     };
@@ -44,6 +47,36 @@ pub fn relevant_part(model: &Model, query: &Query) -> Option<Model> {
             .collect(),
         ..model.clone()
     })
+}
+
+/// The places of the `conditions`, in groups that share nothing in `model`. In the long run of a `query`, those
+/// that may keep to a fixed period form one group, since they may stay in step for ever.
+pub fn independent_groups(model: &Model, query: &Query, conditions: &[Expr]) -> Vec<Vec<usize>> {
+    if tells_all_events(model, query) {
+        return vec![(0..conditions.len()).collect()];
+    }
+    let is_fixed =
+        |clock: usize| matches!(model.clocks[clock].distribution, Distribution::Dirac { .. });
+    let is_periodic = |part: &Part| {
+        let &Part::Command(id) = part else { return false };
+        let Command { trigger, branches, .. } = &model.commands[id];
+        !matches!(*trigger, Trigger::Clock(clock) if !is_fixed(clock))
+            && branches.iter().flat_map(|it| &it.resets).any(|&it| is_fixed(it))
+    };
+    let (mut cone, mut groups) = (Cone::new(model), Vec::<(BTreeSet<Part>, Vec<usize>)>::new());
+    for (place, condition) in conditions.iter().enumerate() {
+        cone.close(condition.variables().into_iter().map(Part::Variable).collect());
+        let mut own = (std::mem::take(&mut cone.found), vec![place]);
+        if matches!(query, Query::Share { .. }) && own.0.iter().any(is_periodic) {
+            own.0.insert(Part::Period);
+        }
+        for mut other in groups.extract_if(.., |it| !it.0.is_disjoint(&own.0)).collect::<Vec<_>>() {
+            own.0.append(&mut other.0);
+            own.1.append(&mut other.1);
+        }
+        groups.push(own);
+    }
+    groups.into_iter().map(|it| it.1).collect()
 }
 
 /// Whether every event shows, even one that changes nothing of what is read.
@@ -80,6 +113,8 @@ enum Part {
     /// The commands with which a module takes part in an action.
     Answers(usize, ActionId),
     Joint(usize),
+    /// What all parts share that keep to a fixed period.
+    Period,
 }
 
 /// What each part depends on, and the parts that are known to matter.

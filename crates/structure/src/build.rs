@@ -14,9 +14,11 @@ use crate::{Diagram, Gate, Structure};
 const WHOLE_STEPS: usize = 100_000;
 /// The same for one that is cut off: half a second.
 const CUT_STEPS: usize = 3_000_000;
-/// The decimal digits by which the cut-off is lowered at a time. It is low enough once it lies so far
-/// below the top's probability that the last step has added less than the square root of that factor.
-const DIGITS: u32 = 4;
+/// The decimal digits by which the cut-off is lowered at a time, and by which it must lie below the top's
+/// probability. It is lowered no further once a step has added only this share.
+const STEP: u32 = 2;
+const MARGIN: u32 = 4;
+const NEGLIGIBLE: f64 = 0.03;
 
 impl Diagram {
     /// That of `structure`, unless it is too large or the top is a constant. Its events have about these
@@ -37,19 +39,20 @@ impl Diagram {
             first => first.into_iter().chain(whole(&orders[1])).min_by_key(Self::size),
         };
         let cut_off = |order| {
-            let mut before = 0.0;
-            for budget in (DIGITS..300).step_by(DIGITS as usize) {
-                let diagram = Builder::build(structure, order, &costs, budget, CUT_STEPS)?;
+            let (mut before, mut last) = (0.0, None);
+            for budget in (STEP..300).step_by(STEP as usize) {
+                let Some(diagram) = Builder::build(structure, order, &costs, budget, CUT_STEPS)
+                else {
+                    break;
+                };
                 let top = if diagram.size() > 2 { diagram.probability(chances) } else { 0.0 };
-                if top > 0.0
-                    && digits(&top) + DIGITS <= budget
-                    && digits(&(1.0 - before / top)) >= DIGITS / 2
-                {
-                    return Some(diagram);
+                last = (top > 0.0 && digits(&top) + MARGIN <= budget).then_some(diagram);
+                if last.is_some() && before > (1.0 - NEGLIGIBLE) * top {
+                    break;
                 }
                 before = top;
             }
-            None
+            last
         };
         best.or_else(|| orders.iter().find_map(|order| cut_off(order))).filter(|it| it.size() > 2)
     }
@@ -87,6 +90,8 @@ struct Builder {
     chosen: FxHashMap<([u32; 3], u32), u32>,
     /// By place, the decimal digits by which the event lowers the probability of a path.
     costs: Vec<u32>,
+    /// By node, the least cost of a path to true.
+    least: Vec<u32>,
     most_steps: usize,
 }
 
@@ -103,6 +108,7 @@ impl Builder {
         (0..).zip(order).for_each(|(place, &event)| places[event] = place);
         let mut builder = Self {
             nodes: vec![Node { event: u32::MAX, next: [0; 2] }; 2],
+            least: vec![u32::MAX, 0],
             unique: FxHashMap::default(),
             chosen: FxHashMap::default(),
             costs: order.iter().map(|&event| costs[event]).collect(),
@@ -140,8 +146,10 @@ impl Builder {
 
     /// If-then-else of a condition, the diagram if it does not hold, and that if it does.
     fn choose(&mut self, parts @ [condition, no, yes]: [u32; 3], budget: u32) -> Option<u32> {
-        if condition <= 1 || no == yes {
-            return Some(if condition == 0 { no } else { yes });
+        if self.least[condition as usize].max(self.least[yes as usize]) > budget {
+            return Some(if self.least[no as usize] > budget { 0 } else { no });
+        } else if condition == 1 || no == yes {
+            return Some(yes);
         } else if [no, yes] == [0, 1] {
             return Some(condition);
         } else if let Some(&known) = self.chosen.get(&(parts, budget)) {
@@ -167,6 +175,8 @@ impl Builder {
 
     fn node(&mut self, node: Node) -> u32 {
         *self.unique.entry(node).or_insert_with(|| {
+            let [no, yes] = node.next.map(|it| self.least[it as usize]);
+            self.least.push(no.min(yes.saturating_add(self.costs[node.event as usize])));
             self.nodes.push(node);
             self.nodes.len() as u32 - 1
         })

@@ -101,6 +101,12 @@ impl<S> Default for Scratch<S> {
     }
 }
 
+impl<S> Scratch<S> {
+    pub(crate) fn forget_states(&mut self) {
+        (self.spare, self.regeneration) = Default::default();
+    }
+}
+
 /// What the trials of one pass share.
 struct Run<'a, 'm, P: Forcible> {
     process: &'a mut P,
@@ -129,6 +135,19 @@ impl<P: Forcible> Runner for Engine<P> {
     fn run(
         &mut self,
         scratch: &mut Self::Scratch,
+        random: Stream,
+        meter: &mut Meter,
+        tally: &mut Tally,
+    ) -> Result<(), Halt> {
+        self.make_run(scratch, random, meter, tally).map(|()| tally.samples.push(&scratch.sums))
+    }
+}
+
+impl<P: Forcible> Engine<P> {
+    /// Makes a run, and leaves its sums in `scratch`.
+    pub(crate) fn make_run(
+        &mut self,
+        scratch: &mut Scratch<P::State>,
         mut random: Stream,
         meter: &mut Meter,
         tally: &mut Tally,
@@ -195,7 +214,7 @@ impl<P: Forcible> Runner for Engine<P> {
                 .with_hint(hint)
                 .into());
         }
-        tally.samples.push(sums);
+
         Ok(())
     }
 }

@@ -50,7 +50,7 @@ impl<P: Forcible> Entrant<P> {
     }
 
     /// The work of its pilot runs so far.
-    pub(super) fn spent(&self) -> f64 {
+    pub fn spent(&self) -> f64 {
         self.tally.events as f64 * self.cost()
     }
 
@@ -67,7 +67,8 @@ impl<P: Forcible> Entrant<P> {
         let summary = self.summary();
         let growth = (summary.relative_variance() * square(1.96 / 0.05))
             .max(LEAST_HITS / summary.hits as f64);
-        if summary.hits >= TELLING_HITS { self.spent() * growth } else { f64::INFINITY }
+        let tells = summary.hits >= TELLING_HITS.min(self.tally.runs).max(2);
+        if tells { self.spent() * growth } else { f64::INFINITY }
     }
 
     /// Sets the scale of each pass by what its value function expects of runs whose trials all end at once.

@@ -60,6 +60,8 @@ pub(super) struct Draft<P: Forcible> {
     pub doubt: Option<Doubt>,
     /// If a mean time is taken from the long run, about how much it may be off for that.
     pub start_shows: f64,
+    /// Whether its table has been too hard to solve.
+    pub is_unsolved: bool,
 }
 
 impl<'a, P: Forcible> Planner<'a, P> {
@@ -77,12 +79,11 @@ impl<'a, P: Forcible> Planner<'a, P> {
             has_rare_steps,
             "watched plain runs"
         );
-        let states = [&survey.first, survey.usual.as_ref().map_or(&survey.first, |it| &it.0)];
         let rates = MeanRates::new(
             &process,
-            states,
-            survey.time / survey.events,
-            subject.task.deadline().is_finite(),
+            &survey.first,
+            subject.task.deadline(),
+            survey.overdue(&process),
         );
         Ok(Self { process, subject, survey, rates, events })
     }
@@ -149,6 +150,7 @@ impl<'a, P: Forcible> Planner<'a, P> {
             exact: None,
             doubt: None,
             start_shows: 0.0,
+            is_unsolved: false,
         };
         let is_table = matches!(recipe, Recipe::Table { .. });
         let is_blind =
@@ -229,7 +231,7 @@ impl<'a, P: Forcible> Planner<'a, P> {
         let Some(mut engine) =
             self.engine_from(Design { origin, recipe, passes }, &draft.source)?
         else {
-            return Ok(draft);
+            return Ok(Draft { is_unsolved: true, ..draft });
         };
         let has_window = engine.design.window().is_some();
         if has_window || needs_return && !is_table {

@@ -154,7 +154,7 @@ impl<'a, P: Forcible> Race<'a, P> {
     /// Lets the `planner` in this place draft a design, and makes its first pilot.
     pub fn enter(&mut self, planner: usize, recipe: Recipe) -> Result<(), Halt> {
         let _stage = tracing::info_span!("value function", planner, ?recipe).entered();
-        let Draft { engine, source, exact, doubt, start_shows } =
+        let Draft { engine, source, exact, doubt, start_shows, is_unsolved } =
             self.planners[planner].draft(recipe.clone())?;
         (self.exact, self.has_trap) =
             (self.exact.or(exact), self.has_trap || doubt == Some(Doubt::Trap));
@@ -168,12 +168,15 @@ impl<'a, P: Forcible> Race<'a, P> {
             };
             let is_exact = states.is_some() && process.is_markovian();
             let is_final = is_exact && !subject.task.is_timed() && engine.is_some()
-                || doubt == Some(Doubt::Trap);
+                || doubt == Some(Doubt::Trap)
+                || is_unsolved && states.is_none();
             self.states = self.states.or(states.filter(|_| is_exact && !is_lumped));
             self.finished.extend(
                 (is_final || matches!(source, Source::None)).then_some((planner, is_lumped)),
             );
-            self.finished.extend((states.is_some() && !is_lumped).then_some((planner, true)));
+            // Of a lumped table and a plain one, the first to be whole is enough, and else the lumped one.
+            let is_better = states.is_some() != is_lumped && matches!(source, Source::Chain(_));
+            self.finished.extend(is_better.then_some((planner, !is_lumped)));
             // The model's own clocks can do no better than all of their phases.
             self.finished.extend(
                 [(0, false), (0, true)]

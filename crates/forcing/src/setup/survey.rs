@@ -1,5 +1,7 @@
 //! What a short plain run shows of a process. It is the same for every seed.
 
+use std::sync::Arc;
+
 use seldom_model::StateStore;
 use seldom_sim::{Forcible, Pace};
 use seldom_splitting::Halt;
@@ -18,6 +20,10 @@ pub(super) const OFTEN: f64 = 5.0;
 const COMMON: f64 = 0.15;
 /// A step is rare if those that are as slow make less than this share of the events where they are enabled.
 const RARE: f64 = 1e-3;
+/// The rounds from which a clock counts as often set, and the share of them in which one is overdue if it is set
+/// at every event. One with longer rounds gets a smaller share.
+const ROUNDS: usize = 30;
+const OVERDUE: f64 = 0.1;
 /// The values of all states that are told apart: 8 MB. A usual state comes up long before that.
 const MOST_VALUES: usize = 2_000_000;
 
@@ -50,6 +56,8 @@ pub(super) struct Survey<S> {
     /// Whether the goal is met so often that nothing need be done about it.
     pub is_common: bool,
     pub has_rare_steps: bool,
+    /// By channel, the ages at which its clock has expired or been stopped.
+    rounds: Vec<Vec<f64>>,
 }
 
 impl<S: Clone> Survey<S> {
@@ -76,6 +84,7 @@ impl<S: Clone> Survey<S> {
             finest,
             is_common,
             has_rare_steps,
+            rounds: vec![Vec::new(); probe.process.channels()],
         };
 
         let (mut states, mut seen) =
@@ -109,10 +118,18 @@ impl<S: Clone> Survey<S> {
             let before = Vec::from_iter(
                 probe.process.variables(&state).iter().copied().take_while(|_| task.has_impulses()),
             );
+            let ages =
+                Vec::from_iter(probe.process.enabled(&state).filter_map(|it| {
+                    if let Pace::Age(age) = it.1 { Some((it.0, age)) } else { None }
+                }));
             let PlainStep { duration, fired } = match is_hit || observed.ends {
                 true => PlainStep { duration: 0.0, fired: None },
                 false => probe.step(&mut state, task.deadline() - now)?,
             };
+            for (channel, age) in ages.into_iter().filter(|_| fired.is_some()) {
+                let runs_on = matches!(probe.process.pace(&state, channel), Some(Pace::Age(older)) if older > age + duration / 2.0);
+                survey.rounds[channel].extend((!runs_on).then_some(age + duration));
+            }
             let duration = if duration.is_finite() { duration } else { 0.0 };
             id.into_iter().for_each(|id| seen[id].1.time += duration);
             (now, survey.time, survey.events) =
@@ -160,6 +177,23 @@ impl<S: Clone> Survey<S> {
         let as_slow: f64 = rates.iter().filter(|&&rate| rate <= 10.0 * slowest).sum();
         self.has_rare_steps |= !rates.is_empty() && as_slow < RARE * (total + deadline.recip());
         self.finest = self.finest.min(total.recip());
+    }
+
+    /// The clocks of the usual state that are often set, each with an age that it seldom reaches. A state with
+    /// such an *overdue* clock is not usual, since a main trial would too seldom show what it leads to.
+    pub fn overdue<P: Forcible<State = S>>(&self, process: &P) -> Arc<[(usize, f64)]> {
+        let running = process.enabled(self.usual.as_ref().map_or(&self.first, |it| &it.0));
+        let quick =
+            Vec::from_iter(running.map(|it| it.0).filter(|&it| self.rounds[it].len() >= ROUNDS));
+        let limit = |&channel: &usize| {
+            let mut ages = self.rounds[channel].clone();
+            let share = OVERDUE * ages.len() as f64 / self.events / quick.len() as f64;
+            let place = (share * ages.len() as f64) as usize;
+            let age = *ages.select_nth_unstable_by(place, |one, other| other.total_cmp(one)).1;
+            let can_last = process.distribution(channel)?.hazard(age * 1.01).is_finite();
+            (can_last && age > 0.0).then_some((channel, age))
+        };
+        quick.iter().filter_map(limit).collect()
     }
 
     /// The time that a run lasts, or a lower bound if none has ended.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use seldom_maths::{exp, exp_m1, ln};
+use seldom_maths::{exp, exp_m1};
 use seldom_model::{Distribution, Residual};
 use seldom_sim::Forcible;
 
@@ -10,9 +10,6 @@ use seldom_sim::Forcible;
 const LAST_HAZARD: f64 = 64.0;
 /// The most hazard of a band at the resolution 1, early in a clock's life.
 const BAND_HAZARD: f64 = 3.0;
-/// A clock is quick if it lasts for at most so many events, and overdue once it has met this hazard.
-const QUICK: f64 = 100.0;
-const OVERDUE: f64 = 4.0;
 
 /// Ages at which a clock counts as exponential. Its two rates keep the probability of outlasting the band,
 /// and at least the mean time in it. Since that time then varies, long durations come out too likely.
@@ -83,35 +80,25 @@ pub(crate) struct MeanRates {
     /// By channel, its distribution and whether it runs from the start.
     clocks: Vec<Option<(Distribution, bool)>>,
     is_timed: bool,
-    /// The quick clocks, each with the age from which it is overdue. No state with such a clock is usual,
-    /// since a main trial would too seldom show what a long duration leads to.
+    /// Clocks, each with the age from which its state is not usual.
     pub overdue: Arc<[(usize, f64)]>,
 }
 
 impl MeanRates {
-    /// Those of `process`, whose runs begin in the state `first`, spend much time in the state `usual`, and
-    /// make events this `gap` apart.
+    /// Those of `process`, whose runs begin in the state `first`, up to a `deadline`.
     pub fn new<P: Forcible>(
         process: &P,
-        [first, usual]: [&P::State; 2],
-        gap: f64,
-        is_timed: bool,
+        first: &P::State,
+        deadline: f64,
+        overdue: Arc<[(usize, f64)]>,
     ) -> Self {
         let clock = |channel| {
             Some((process.distribution(channel)?, process.pace(first, channel).is_some()))
         };
-        let running =
-            process.enabled(usual).filter_map(|it| Some((it.0, process.distribution(it.0)?)));
-        let quick = Vec::from_iter(running.filter(|it| it.1.mean() <= QUICK * gap));
-        let overdue = quick.iter().filter_map(|&(channel, law)| {
-            let mut ages = std::iter::successors(Some(law.mean()), |age| Some(1.1 * age));
-            let age = ages.find(|&age| law.hazard(age) >= OVERDUE + ln(quick.len() as f64))?;
-            law.hazard(age).is_finite().then_some((channel, age))
-        });
         Self {
             clocks: (0..process.channels()).map(clock).collect(),
-            is_timed,
-            overdue: overdue.collect(),
+            is_timed: deadline.is_finite(),
+            overdue,
         }
     }
 

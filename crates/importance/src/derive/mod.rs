@@ -14,7 +14,7 @@ pub use compositional::{Composition, compositional};
 pub use monolithic::monolithic;
 pub use reach::may_reach;
 pub use shape::{Shape, goal_shape};
-pub use votes::{Votes, goal_votes};
+pub use votes::{Votes, goal_votes, stays_true, top_gate};
 
 use crate::goal::Formula;
 

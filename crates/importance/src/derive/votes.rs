@@ -34,6 +34,52 @@ pub fn goal_votes(model: &Model, query: &Query) -> Votes {
     opener.votes
 }
 
+/// `goal` as "at least so many of these hold", if it is a gate. Both agree in every state that takes time.
+pub fn top_gate(model: &Model, goal: &Expr) -> Option<(usize, Vec<Expr>)> {
+    let (votes, known, leaves) = Default::default();
+    let opener = Opener { explorer: Explorer::new(model, QUICK), votes, known, leaves };
+    let mut goal = goal.clone();
+    for _ in 0..MOST_VOTES {
+        let (needed, parts) = match Formula::new(&opener.with_counts(&goal, 0), &opener.explorer) {
+            Formula::All(parts) => (parts.len(), parts),
+            Formula::Any(parts) => (1, parts),
+            Formula::Literal(literal) => {
+                if let Some(defined) = opener.defined(&literal) {
+                    goal = defined;
+                    continue;
+                }
+                let (needed, terms) =
+                    Inequality::new(&literal, &opener.explorer).count(&opener.explorer)?;
+                (
+                    needed,
+                    terms.iter().map(|it| Formula::new(counted(it), &opener.explorer)).collect(),
+                )
+            }
+        };
+        return (1..=parts.len())
+            .contains(&needed)
+            .then(|| (needed, parts.iter().map(Formula::to_expr).collect()));
+    }
+    None
+}
+
+/// Whether the text of `model` shows that no step makes `condition` false once it holds.
+pub fn stays_true(model: &Model, condition: &Expr) -> bool {
+    let (mut explorer, mut stays) = (Explorer::new(model, QUICK), true);
+    Formula::new(condition, &explorer).map(&mut |literal| {
+        stays = stays
+            && explorer.explore(&literal.variables()).is_some_and(|local| {
+                let values = explorer.values(&local, literal);
+                local
+                    .steps
+                    .iter()
+                    .all(|step| !values[step.from].may_hold() || !values[step.to].may_fail())
+            });
+        Formula::Literal(literal.clone())
+    });
+    stays
+}
+
 struct Opener<'m> {
     explorer: Explorer<'m>,
     votes: Votes,
@@ -73,11 +119,7 @@ impl<'m> Opener<'m> {
         let is_small = |(needed, inputs): &(usize, Vec<Expr>)| {
             inputs.len() > 1 && inputs.len().saturating_sub(*needed).min(*needed) <= MOST_VOTES
         };
-        let defined = match literal {
-            Expr::Unary(UnaryOp::Not, flag) => self.definition(flag).map(|it| !it.clone()),
-            flag => self.definition(flag).cloned(),
-        };
-        let gate = if let Some(defined) = defined {
+        let gate = if let Some(defined) = self.defined(literal) {
             self.condition(&defined)
         } else if let Some((needed, inputs)) = count.filter(is_small) {
             let input = |term: &Expr| Formula::new(counted(term), &self.explorer);
@@ -106,6 +148,14 @@ impl<'m> Opener<'m> {
                 Gate::Event(same.unwrap_or(leaves.len() - 1))
             }
         })
+    }
+
+    /// What a `literal` stands for, if it is a flag with a definition or the negation of one.
+    fn defined(&self, literal: &Expr) -> Option<Expr> {
+        match literal {
+            Expr::Unary(UnaryOp::Not, flag) => self.definition(flag).map(|it| !it.clone()),
+            flag => self.definition(flag).cloned(),
+        }
     }
 
     /// What `variable` equals in every stable state, if its one writer is `[!!] v != e -> (v' = e)`.

@@ -135,8 +135,7 @@ fn only_superseded(present: &Setup, samples: &Samples) -> Option<(Setup, Samples
 
 /// By what share of the value the two halves of weighted runs differ, if that is more than chance.
 fn drift(setup: &Setup, tally: &Tally) -> Option<f64> {
-    let EngineSetup::Weighted(design) = &setup.engine else { return None };
-    let difference = Summary::from(&tally.samples.entry(design.drift()?));
+    let difference = Summary::from(&tally.samples.entry(setup.engine.drift()?));
     let is_real =
         difference.hits >= 30 && difference.relative_variance() * CHANCE_DRIFT * CHANCE_DRIFT < 1.0;
     is_real.then(|| (2.0 * difference.mean / tally.samples.first().mean()).abs())

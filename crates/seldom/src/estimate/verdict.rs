@@ -7,7 +7,7 @@ use seldom_splitting::Tally;
 use super::earlier::{at_most_like, contradict, of_retired_engine, pooled};
 use crate::result::{Warning, WarningKind};
 use crate::samples::{Earlier, Samples};
-use crate::setup::{EngineSetup, Setup};
+use crate::setup::{EngineSetup, Pilot, Setup};
 use crate::{Engine, IntervalKind, Settings, Snapshot};
 
 /// The fewest samples that must have met the goal: the usual least size for a normal approximation.
@@ -184,7 +184,7 @@ fn summaries(setup: &Setup, tally: &Tally) -> Vec<Summary> {
         (Engine::Forcing, _) => with_unseen(summary, pilot),
         _ => summary,
     };
-    let value = judged(setup.measure.summary(&tally.samples), setup.pilot_variance);
+    let value = judged(setup.measure.summary(&tally.samples), setup.pilot);
     let points = (1..setup.curve.len()).map(|sum| judged((&tally.samples.entry(sum)).into(), None));
     [value].into_iter().chain(points).collect()
 }
@@ -195,13 +195,13 @@ fn summaries(setup: &Setup, tally: &Tally) -> Vec<Summary> {
 /// The variance is pooled with that of the `pilot` runs if theirs is higher, and raised by a margin of its own
 /// standard error. It also gets four more samples that lie as far from the mean as 0 does, since samples that
 /// are nearly equal say nothing of a kind that is too seldom to have been among them.
-fn with_unseen(summary: Summary, pilot: Option<(u64, f64)>) -> Summary {
+fn with_unseen(summary: Summary, pilot: Option<Pilot>) -> Summary {
     let (count, own) = (summary.count.max(1) as f64, square(summary.deviation / summary.mean));
     if !own.is_finite() {
         return summary;
     }
     let pooled = pilot
-        .map_or(own, |(runs, theirs)| (count * own + runs as f64 * theirs) / (count + runs as f64));
+        .map_or(own, |it| (count * own + it.runs as f64 * it.variance) / (count + it.runs as f64));
     let variance = (own * (1.0 + VARIANCE_MARGIN * summary.variance_of_variance.sqrt()))
         .max(pooled)
         + 4.0 / count;

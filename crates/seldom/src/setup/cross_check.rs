@@ -82,6 +82,14 @@ impl RareTransition {
 }
 
 impl CrossCheck {
+    /// A lower bound on the value.
+    pub(super) fn least(&self) -> f64 {
+        self.bounds[0]
+            .into_iter()
+            .chain(self.solved.map(|it| it * (1.0 - ROUNDING)))
+            .fold(0.0, f64::max)
+    }
+
     /// Those for the `plan` of `setup`, beside the numerical value if that is `solved`.
     pub(super) fn gather(
         pilots: &mut Pilots,

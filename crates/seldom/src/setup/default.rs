@@ -49,12 +49,18 @@ pub(super) enum Form<'a> {
 
 impl<'m> ModelQuery<'m> {
     pub(super) fn set_up_default(&self, pilots: &mut Pilots) -> Result<Made<'m>, Abort> {
-        let (asked, cancelled) = (pilots.settings, pilots.cancelled());
+        let asked = pilots.settings;
         weighted::check_warm_up(self.task, asked)?;
         let may_split = self.can_split()
             && asked.engine == Engine::Auto
             && asked.curve.is_none()
             && !asked.explain;
+        self.set_up_by_race(pilots, may_split)
+    }
+
+    /// The set-up of the best method, which is one of weighted runs unless it `may_split`.
+    fn set_up_by_race(&self, pilots: &mut Pilots, may_split: bool) -> Result<Made<'m>, Abort> {
+        let (asked, cancelled) = (pilots.settings, pilots.cancelled());
         pilots.begin("compiling the model and watching plain runs");
         let mut race =
             Race::new(vec![self.planner(Form::Simplest, asked, &cancelled)?], asked.seed);
@@ -84,6 +90,18 @@ impl<'m> ModelQuery<'m> {
             race.planners.push(self.planner(Form::Phases, asked, cancelled)?);
         }
         race.enter_quick_ones()?;
+        let is_plain = asked.curve.is_none()
+            && !asked.explain
+            && asked.warm_up.is_none()
+            && asked.run_length.is_none();
+        if race.work() > LITTLE_WORK
+            && is_plain
+            && let Some((made, work)) =
+                self.set_up_parts(pilots, |part, pilots| part.set_up_by_race(pilots, false))?
+            && work < race.work()
+        {
+            return Ok(made);
+        }
         let fits = self.most_events() <= LARGE_TABLE as f64;
         race.enter_tables(if fits || has_rare_steps { LARGE_TABLE / 8 } else { SMALL_TABLE })?;
         if race.work() > MUCH_WORK

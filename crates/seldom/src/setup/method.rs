@@ -42,6 +42,16 @@ impl<'m> ModelQuery<'m> {
 
     /// Whether a `setup` from a file is safe to run on it, and answers its query.
     pub fn fits(&self, setup: &Setup) -> bool {
+        if let EngineSetup::Parts(setups) = &setup.engine {
+            let suits = |(part, (setup, _)): (&Self, &(Setup, u32))| {
+                !matches!(setup.engine, EngineSetup::Splitting(_) | EngineSetup::Sojourn(_))
+                    && setup.is_usable()
+                    && part.fits(setup)
+            };
+            return self.parts().is_some_and(|(_, parts)| {
+                parts.len() == setups.len() && parts.iter().zip(setups).all(suits)
+            });
+        }
         let network = &self.model.network;
         let fits = |it: &Program| it.importance.fits(network) && it.lost.fits(network);
         let suits_any = matches!(setup.engine, EngineSetup::Exact(_) | EngineSetup::Weighted(_));
@@ -64,6 +74,9 @@ impl<'m> ModelQuery<'m> {
                 let mut engine = self.planner(form, asked, cancelled)?.engine(design)?;
                 engine.explanation = explanation.clone().map(|it| it.1.into());
                 Some(Ready::Weighted(engine.into()))
+            }
+            (EngineSetup::Parts(setups), _) => {
+                self.ready_for_parts(setups, |part, setup| part.ready_for(setup, asked, cancelled))?
             }
             (_, Some(program)) => {
                 let observer = self.observer(program, options.warm_up.as_ref())?;

@@ -10,8 +10,10 @@ mod exact;
 mod importance;
 mod method;
 mod model;
+mod parts;
 mod pilots;
 mod plan;
+mod reduced;
 mod second_opinion;
 mod sojourn;
 mod splitting;
@@ -30,6 +32,7 @@ pub(crate) use self::cross_check::CrossCheck;
 pub(crate) use self::model::{Made, ModelQuery, Ready};
 pub(crate) use self::pilots::Pilots;
 pub(crate) use self::plan::for_process;
+pub(crate) use self::reduced::Reduced;
 use crate::IntervalKind;
 use crate::result::Warning;
 use crate::result::serialize_number;
@@ -48,9 +51,9 @@ pub(crate) struct Setup {
     /// The causes that the value is shared among, with the place of the first among the sums.
     #[serde(default)]
     pub explanation: Option<(usize, Explanation)>,
-    /// The number of the pilot runs, and the variance of one over the square of their mean.
+    /// What weighted pilot runs have shown, if they have met the goal.
     #[serde(default)]
-    pub pilot_variance: Option<(u64, f64)>,
+    pub pilot: Option<Pilot>,
     /// How the sums of the runs become the value.
     pub measure: Measure,
     /// The options that ask for this method, with none that has no effect on it.
@@ -72,6 +75,17 @@ pub(crate) struct Setup {
     pub is_superseded: bool,
 }
 
+/// Pilot runs of the method that is chosen.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Pilot {
+    pub runs: u64,
+    pub mean: f64,
+    /// That of one run, over the square of the mean.
+    pub variance: f64,
+    /// That of one run.
+    pub work: f64,
+}
+
 /// An engine with its data.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -80,6 +94,8 @@ pub(crate) enum EngineSetup {
     Exact(#[serde(serialize_with = "serialize_number", deserialize_with = "number")] f64),
     /// Importance sampling with weight windows.
     Weighted(Box<seldom_forcing::Design>),
+    /// Weighted runs of independent parts, each with the number of its runs in one of the whole.
+    Parts(Vec<(Setup, u32)>),
     /// Plain Monte Carlo, RESTART or fixed effort.
     Splitting(Plan),
     /// SIN, SOS or GOS.
@@ -111,7 +127,7 @@ impl Setup {
             program: None,
             has_phases: false,
             explanation: None,
-            pilot_variance: None,
+            pilot: None,
             measure: Measure::mean(0, Range::Probability),
             options,
             pilot_events: 0,
@@ -164,11 +180,21 @@ impl Setup {
 }
 
 impl EngineSetup {
+    /// The place of the sum that is the first half of a window less its second, if there is one.
+    pub fn drift(&self) -> Option<usize> {
+        match self {
+            Self::Weighted(design) => design.drift(),
+            Self::Parts(_) => Some(seldom_forcing::DRIFT),
+            _ => None,
+        }
+    }
+
     /// Whether its data are in range.
     fn is_consistent(&self) -> bool {
         match self {
             Self::Exact(value) => *value >= 0.0 || value.is_infinite(),
             Self::Weighted(design) => design.is_consistent(),
+            Self::Parts(parts) => parts.iter().all(|it| it.0.is_consistent() && it.1 > 0),
             Self::Splitting(plan) => plan.is_consistent(),
             Self::Sojourn(design) => design.is_consistent(),
             Self::Retired(_) | Self::Unrecorded => true,

@@ -6,7 +6,7 @@ use seldom_sim::{ForcedModel, Observer};
 use seldom_splitting::Marks;
 
 use super::backend::Backend;
-use super::{Program, Setup};
+use super::{Program, Reduced, Setup};
 use crate::{Composition, Error, Importance, Model, Property, Settings, WarmUp};
 
 /// A model with what is asked of it.
@@ -15,26 +15,36 @@ pub(crate) struct ModelQuery<'m> {
     pub model: &'m Model,
     pub property: &'m Property,
     pub query: &'m Query,
-    /// The part of the model that the query can feel.
+    /// The forms of the model and the task that `reduced` holds.
     pub relevant: &'m seldom_model::Model,
-    /// The same with exponential clocks wherever only their means matter.
     pub simplest: &'m seldom_model::Model,
-    /// That as a Markov chain, if its other clocks all have phases.
     pub phases: Option<&'m seldom_model::Model>,
-    /// The query as weighted runs score it.
     pub task: &'m Task,
+    pub reduced: &'m Reduced,
 }
 
 /// A simulator that the pilot runs leave behind.
 pub(crate) enum Ready<'m> {
     Splitting(Backend<'m>),
     Weighted(Box<seldom_forcing::Engine<ForcedModel<'m>>>),
+    Parts(seldom_forcing::Part<ForcedModel<'m>>),
 }
 
 /// A set-up with its simulator, if it needs one.
 pub(crate) type Made<'m> = (Setup, Option<Ready<'m>>);
 
 impl<'m> ModelQuery<'m> {
+    pub fn new(model: &'m Model, property: &'m Property, reduced: &'m Reduced) -> Self {
+        let Reduced { query, relevant, simplest, phases, task, .. } = reduced;
+        Self { model, property, query, relevant, simplest, phases: phases.as_ref(), task, reduced }
+    }
+
+    /// Its independent parts, with the number of them that must hold.
+    pub(super) fn parts(&self) -> Option<(usize, Vec<Self>)> {
+        let (needed, parts) = self.reduced.parts()?;
+        Some((*needed, parts.iter().map(|it| Self::new(self.model, self.property, it)).collect()))
+    }
+
     /// Whether the query is of a kind that the papers' engines estimate.
     pub fn can_split(&self) -> bool {
         !matches!(

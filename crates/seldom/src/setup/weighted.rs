@@ -5,7 +5,7 @@ use seldom_forcing::{Entrant, Race, Recipe, Subject, Task, Window};
 use seldom_sim::Forcible;
 use seldom_splitting::Cancel;
 
-use super::{EngineSetup, Setup};
+use super::{EngineSetup, Pilot, Setup};
 use crate::settings::MethodOptions;
 use crate::{Engine, Error, Settings, Thresholds, WarmUp};
 
@@ -55,8 +55,16 @@ impl Setup {
             plain_cost: if task.is_long_run() { 1.0 } else { race.planners[0].run_events() },
             warnings: Vec::from_iter(winner.doubt.as_ref().map(Into::into)),
             explanation: explanation.map(|it| (design.first_cause(task), it)),
-            pilot_variance: Some((pilot.count, pilot.relative_variance() * pilot.count as f64))
-                .filter(|it| it.1.is_finite()),
+            pilot: winner
+                .work()
+                .is_finite()
+                .then(|| Pilot {
+                    runs: pilot.count,
+                    mean: pilot.mean,
+                    variance: pilot.relative_variance() * pilot.count as f64,
+                    work: winner.spent() / pilot.count as f64,
+                })
+                .filter(|it| it.variance.is_finite()),
             ..Self::new(EngineSetup::Weighted(design.clone().into()), options)
         };
         (setup.cross_check.start_shows, setup.cross_check.bounds) =

@@ -182,7 +182,14 @@ impl Forecasts {
             } else {
                 0
             };
-            let (mut anew, mut throughout) = (chain(true)[level], 0.0);
+            // Where a shared repair runs all the time, what happens before it counts with the group.
+            let repaired = event
+                .repairs
+                .get(level)
+                .copied()
+                .flatten()
+                .filter(|it| it.1.is_finite() && self.goal.is_inspected[index]);
+            let (mut anew, mut throughout) = (chain(true)[repaired.map_or(level, |it| it.0)], 0.0);
             if level == 0 {
                 let repaired = event.repairs.first().copied().flatten().map_or(1, |it| it.0);
                 let lasts = |time| self.outlasts(event, &self.bands[index], condition, time);

@@ -44,6 +44,8 @@ pub(crate) struct Goal {
     pub(super) root: (Vec<i32>, Vec<usize>),
     /// By channel, whether it may earn a reward.
     pub(super) earns: Vec<bool>,
+    /// By event, whether its group has a repair that runs all the time.
+    pub(super) is_inspected: Vec<bool>,
     /// Whether every leaf that can fail is also repaired.
     pub is_repairable: bool,
 }
@@ -114,6 +116,11 @@ impl Goal {
             .iter()
             .enumerate()
             .for_each(|(group, all)| all.iter().for_each(|&it| group_of[it] = Some(group)));
+        let is_running = |&it: &usize| it >= leaves && levels[it] == 0;
+        let is_inspected = group_of
+            .iter()
+            .map(|it| it.is_some_and(|it| groups[it].iter().any(is_running)))
+            .collect();
         let (mut variables, mut aspects, mut structure) =
             (vec![0], Vec::new(), Structure::default());
         for (event, group) in group_of.iter().enumerate() {
@@ -210,6 +217,7 @@ impl Goal {
             coins,
             root,
             earns,
+            is_inspected,
             is_repairable,
         }))
     }

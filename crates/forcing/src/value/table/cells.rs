@@ -54,9 +54,8 @@ impl Cells {
             overdue: rates.overdue.clone(),
         };
         let rank = |&(channel, law): &(usize, Distribution)| {
-            let is_heavy = law.hazard(20.0 * law.mean()) < 20.0;
             (
-                if rates.runs_at_first(channel) { 2 } else { u8::from(!is_heavy) },
+                if rates.runs_at_first(channel) { 2 } else { u8::from(!is_heavy(law)) },
                 law.mean().to_bits(),
             )
         };
@@ -97,6 +96,28 @@ impl Cells {
             last.filter(|it| it.0 > 0)?;
             kept.retain(|it| Some(rank(it)) != last);
         }
+    }
+
+    /// Whether a clock with a heavy tail has no bands, although the `values` of some slice fall when it expires.
+    /// Its mean rate then makes a long wait seem far too unlikely.
+    pub fn hastens_tail(&self, rates: &MeanRates, values: &[Vec<f64>]) -> bool {
+        let is_hastened = |channel: usize| {
+            self.bands[channel].is_empty() && rates.distribution(channel).is_some_and(is_heavy)
+        };
+        let hastened = Vec::from_iter((0..self.bands.len()).map(is_hastened));
+        let falls = |node: usize, of: &Move, values: &[f64]| {
+            let after = self
+                .chain
+                .edges(of)
+                .iter()
+                .map(|it| it.chance * values[self.first[it.target as usize]]);
+            2.0 * after.sum::<f64>() < values[self.first[node]]
+        };
+        (0..self.chain.states()).any(|node| {
+            let mut moves =
+                self.chain.moves(node).iter().filter(|it| hastened[it.channel as usize]);
+            moves.any(|of| values.iter().any(|slice| falls(node, of, slice)))
+        })
     }
 
     /// Their number.
@@ -169,4 +190,9 @@ impl Cells {
         f64::from(of.members)
             * of.rate.or(band.map(|it| it.expiry)).unwrap_or(mean[of.channel as usize])
     }
+}
+
+/// Whether the tail of `law` is heavier than that of an exponential distribution with its mean.
+fn is_heavy(law: Distribution) -> bool {
+    law.hazard(20.0 * law.mean()) < 20.0
 }

@@ -35,7 +35,7 @@ pub(crate) struct Table {
 }
 
 impl Table {
-    /// The solution of `problem` on `chain`, unless that takes too long.
+    /// The solution of `problem` on `chain`, unless that takes too long or would err downward.
     pub fn new(chain: &Arc<Chain>, problem: &Problem) -> Result<Option<Self>, Halt> {
         let Problem { task, quantity, finest, is_discrete, .. } = *problem;
         let edges = problem.edges / if task.is_timed() { 8.0 } else { 1.0 };
@@ -44,25 +44,27 @@ impl Table {
         else {
             return Ok(None);
         };
-        Ok(problem.solve(&cells)?.map(|solution| {
-            tracing::debug!(
-                cells = cells.len(),
-                slices = solution.starts.len(),
-                "solved a table of {quantity:?}"
-            );
-            let (cells, solution, view) = (cells.into(), solution.into(), View::default());
-            Self {
-                cells,
-                solution,
-                quantity,
-                start: task.start,
-                finest,
-                is_discrete,
-                view,
-                node: None,
-                time: 0.0,
-            }
-        }))
+        Ok(problem.solve(&cells)?.filter(|it| !cells.hastens_tail(problem.rates, &it.values)).map(
+            |solution| {
+                tracing::debug!(
+                    cells = cells.len(),
+                    slices = solution.starts.len(),
+                    "solved a table of {quantity:?}"
+                );
+                let (cells, solution, view) = (cells.into(), solution.into(), View::default());
+                Self {
+                    cells,
+                    solution,
+                    quantity,
+                    start: task.start,
+                    finest,
+                    is_discrete,
+                    view,
+                    node: None,
+                    time: 0.0,
+                }
+            },
+        ))
     }
 
     /// The band of each slot of `node` after `delay`. A clock of an unknown age is taken to be in the middle.

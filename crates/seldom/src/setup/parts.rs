@@ -1,0 +1,110 @@
+//! The set-up for a goal that needs so many of several parts which share nothing. Each part has its own.
+
+use seldom_estimators::{Measure, Range};
+use seldom_forcing::{Part, at_least};
+use seldom_maths::square;
+
+use super::model::{Made, ModelQuery, Ready};
+use super::{EngineSetup, Pilot, Pilots, Setup};
+use crate::Engine;
+use crate::request::Abort;
+use crate::settings::MethodOptions;
+
+/// The variance of one run over the square of its mean that is aimed at. The fewest runs that count then
+/// give about ±10%.
+const VARIANCE: f64 = 0.15;
+/// The most samples of one part in a run. More would only make the runs long.
+const MOST_SAMPLES: f64 = 1e4;
+
+impl<'m> ModelQuery<'m> {
+    /// The set-up by parts, if there are any and the pilots of each have told its value. It comes with the work
+    /// that they predict for ±5%.
+    pub(super) fn set_up_parts(
+        &self,
+        pilots: &mut Pilots,
+        set_up: impl Fn(&Self, &mut Pilots) -> Result<Made<'m>, Abort>,
+    ) -> Result<Option<(Made<'m>, f64)>, Abort> {
+        let Some((needed, parts)) = self.parts() else { return Ok(None) };
+        tracing::info!(needed, parts = parts.len(), "the goal has independent parts");
+        let (mut setups, mut runners, mut found) = (Vec::new(), Vec::new(), Vec::new());
+        for (index, part) in parts.iter().enumerate() {
+            let (setup, ready) =
+                tracing::info_span!("part", index).in_scope(|| set_up(part, pilots))?;
+            let pilot = match setup.engine {
+                EngineSetup::Exact(mean) => Some(Pilot { runs: 0, mean, variance: 0.0, work: 1.0 }),
+                _ => setup.pilot,
+            };
+            let (Some(pilot), Some(runner)) = (pilot, as_part(&setup, ready)) else {
+                return Ok(None);
+            };
+            setups.push(setup);
+            runners.push(runner);
+            found.push(pilot);
+        }
+        let value_with = |own: &dyn Fn(usize) -> f64| {
+            at_least(needed, (0..found.len()).map(|it| [own(it).min(1.0), 1.0]))
+        };
+        let mean = value_with(&|it| found[it].mean);
+        if found.iter().all(|it| it.variance == 0.0) || mean == 0.0 {
+            return Ok(None);
+        }
+        // The standard deviation that one sample of each part gives the value, as a share of that.
+        let effect = |part: usize| {
+            let without = value_with(&|it| if it == part { 0.0 } else { found[it].mean });
+            (1.0 - without / mean).max(0.0) * found[part].variance.sqrt()
+        };
+        // Samples in proportion to that over the root of their work give the least variance (Neyman 1934).
+        let sum: f64 = (0..found.len()).map(|it| effect(it) * found[it].work.sqrt()).sum();
+        let count = |it: usize| {
+            (effect(it) / found[it].work.sqrt() * sum / VARIANCE).clamp(1.0, MOST_SAMPLES).round()
+        };
+        let variance: f64 = (0..found.len()).map(|it| square(effect(it)) / count(it)).sum();
+        let work: f64 = (0..found.len()).map(|it| count(it) * found[it].work).sum();
+        let counts = Vec::from_iter((0..found.len()).map(|it| count(it) as u32));
+        tracing::info!(mean, ?counts, variance, work, "joined the parts");
+
+        let options = MethodOptions { engine: Engine::Forcing, ..MethodOptions::default() };
+        let lower = value_with(&|it| setups[it].cross_check.least());
+        let mut setup = Setup {
+            measure: Measure::ratio(0, 1, Range::Probability),
+            pilot: Some(Pilot { runs: 0, mean, variance, work }),
+            plain_cost: setups.iter().map(|it| it.plain_cost).fold(1.0, f64::max),
+            warnings: setups.iter().flat_map(|it| it.warnings.clone()).collect(),
+            ..Setup::new(
+                EngineSetup::Parts(setups.into_iter().zip(counts.clone()).collect()),
+                options,
+            )
+        };
+        setup.cross_check.bounds[0] = Some(lower);
+        let runner = Part::AtLeast(needed, runners.into_iter().zip(counts).collect());
+        let work = work * variance.max(VARIANCE / 2.0) * square(1.96 / 0.05);
+        Ok(Some(((setup, Some(Ready::Parts(runner))), work)))
+    }
+
+    /// The simulator of the stored `setups` of its parts, each with its number of samples.
+    pub(super) fn ready_for_parts(
+        &self,
+        setups: &[(Setup, u32)],
+        ready_for: impl Fn(&Self, &Setup) -> Result<Option<Ready<'m>>, Abort>,
+    ) -> Result<Option<Ready<'m>>, Abort> {
+        let Some((needed, parts)) = self.parts() else { return Ok(None) };
+        let runner = |(part, (setup, count)): (&Self, &(Setup, u32))| {
+            Ok(as_part(setup, ready_for(part, setup)?).map(|it| (it, *count)))
+        };
+        let runners: Option<_> =
+            parts.iter().zip(setups).map(runner).collect::<Result<_, Abort>>()?;
+        Ok(runners.map(|runners| Ready::Parts(Part::AtLeast(needed, runners))))
+    }
+}
+
+fn as_part<'m>(
+    setup: &Setup,
+    ready: Option<Ready<'m>>,
+) -> Option<Part<seldom_sim::ForcedModel<'m>>> {
+    match (ready, &setup.engine) {
+        (Some(Ready::Weighted(engine)), _) => Some(Part::Runs(engine)),
+        (Some(Ready::Parts(part)), _) => Some(part),
+        (_, &EngineSetup::Exact(value)) => Some(Part::Known(value)),
+        _ => None,
+    }
+}

@@ -1,0 +1,100 @@
+//! A query with the smaller models on which it has the same value, and with its independent parts.
+
+use std::sync::{Arc, OnceLock};
+
+use seldom_forcing::Task;
+use seldom_importance::{stays_true, top_gate};
+use seldom_model::{Expr, FoldOp, Model, Query};
+use seldom_reduce::{independent_groups, relevant_part, with_mean_rates, with_phases};
+use seldom_source::Diagnostic;
+
+use crate::{Engine, Settings};
+
+/// The most parts of one gate. Each has a set-up of a tenth of a second, and may be divided again.
+const MOST_PARTS: usize = 8;
+
+pub(crate) struct Reduced {
+    pub(super) query: Query,
+    /// The part of the model that the query can feel.
+    pub(super) relevant: Arc<Model>,
+    /// The same with exponential clocks wherever only their means matter.
+    pub(super) simplest: Arc<Model>,
+    /// That as a Markov chain, if its other clocks all have phases.
+    pub(super) phases: Option<Model>,
+    /// The query as weighted runs score it.
+    pub(super) task: Task,
+    parts: OnceLock<Option<(usize, Vec<Self>)>>,
+}
+
+impl Reduced {
+    /// The forms of `model` for `query`, as far as what is `asked` allows any.
+    pub fn new(model: &Arc<Model>, query: Query, asked: &Settings) -> Result<Self, Diagnostic> {
+        let relevant = relevant_part(model, &query).map_or_else(|| model.clone(), Arc::new);
+        // Causes are told in the model's own steps and times, and plain runs are there to check the rest.
+        let keeps_clocks = asked.explain || asked.engine == Engine::MonteCarlo;
+        let by_means = (!keeps_clocks).then(|| with_mean_rates(&relevant, &query)).flatten();
+        let (commands, means) = (relevant.commands.len(), by_means.is_some());
+        let simplest = by_means.map_or_else(|| relevant.clone(), Arc::new);
+        let phases = (!keeps_clocks).then(|| with_phases(&simplest, &query)).flatten();
+        tracing::info!(
+            commands,
+            of = model.commands.len(),
+            means,
+            phases = phases.is_some(),
+            "reduced the model"
+        );
+        let task = Task::new(&relevant, &query, asked.curve.unwrap_or(1))?;
+        Ok(Self { query, relevant, simplest, phases, task, parts: OnceLock::new() })
+    }
+
+    /// Queries on parts that share nothing, with the number of them that must hold for this one to.
+    pub(super) fn parts(&self) -> Option<&(usize, Vec<Self>)> {
+        self.parts.get_or_init(|| self.divide()).as_ref()
+    }
+
+    fn divide(&self) -> Option<(usize, Vec<Self>)> {
+        let model = &self.relevant;
+        let (Query::Share { goal, window: None } | Query::Until { goal, .. }) = &self.query else {
+            return None;
+        };
+        let (needed, inputs) = top_gate(model, goal)?;
+        let (is_any, is_all) = (needed == 1, needed == inputs.len());
+        // Parts that hold at different times do not make a goal that needs them at once.
+        let is_divisible = match &self.query {
+            Query::Until { stay: Expr::Bool(true), earliest, deadline, .. } => {
+                is_any
+                    || *deadline == Some(*earliest)
+                    || inputs.iter().all(|it| stays_true(model, it))
+            }
+            Query::Until { stay, earliest, deadline, .. } => {
+                stay == goal
+                    && *deadline == Some(*earliest)
+                    && (is_all || inputs.iter().all(|it| stays_true(model, &!it.clone())))
+            }
+            _ => true,
+        };
+        let groups = is_divisible.then(|| independent_groups(model, &self.query, &inputs))?;
+        if groups.len() < 2 || !(is_any || is_all) && groups.len().min(MOST_PARTS) < inputs.len() {
+            return None;
+        }
+        let part = |groups: &[Vec<usize>]| {
+            let own = Expr::fold(
+                if is_any { FoldOp::Or } else { FoldOp::And },
+                groups.iter().flatten().map(|&it| inputs[it].clone()),
+            );
+            let query = match self.query.clone() {
+                Query::Until { stay, earliest, deadline, .. } => Query::Until {
+                    stay: if stay == *goal { own.clone() } else { stay },
+                    goal: own,
+                    earliest,
+                    deadline,
+                },
+                _ => Query::Share { goal: own, window: None },
+            };
+            Self::new(model, query, &Settings::default()).ok()
+        };
+        let parts: Vec<_> =
+            groups.chunks(groups.len().div_ceil(MOST_PARTS)).map(part).collect::<Option<_>>()?;
+        Some((if is_all { parts.len() } else { needed }, parts))
+    }
+}
