@@ -58,7 +58,7 @@ enum Command {
     Check(check::Check),
     /// Count how often intervals hold the true value, over many seeds
     Coverage(coverage::Selection),
-    /// Estimate random dependability models, and compare with their closed forms
+    /// Estimate random models whose parts interact, and compare with their true values
     Generated(generated::Generated),
     /// Time whole estimates against their targets and against hand-written code
     Bench(bench::Bench),

@@ -44,9 +44,10 @@ impl Catalogue {
                 others.extend(Case::read_all(&folder.join(group))?.into_iter().map(named));
             }
         }
-        let group = "dependability";
-        if folder.join(group).exists() {
-            others.extend(Case::read_expected(&folder.join(group), "expected.csv", group)?);
+        for group in ["dependability", "interacting"] {
+            if folder.join(group).exists() {
+                others.extend(Case::read_expected(&folder.join(group), "expected.csv", group)?);
+            }
         }
         Ok(Self { folder: folder.into(), cases, others })
     }

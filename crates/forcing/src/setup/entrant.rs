@@ -33,6 +33,8 @@ pub struct Entrant<P: Forcible> {
     pub doubt: Option<Doubt>,
     /// If a mean time is taken from the long run, about how much it may be off for that.
     pub start_shows: f64,
+    /// What its first value function expects a run to score.
+    pub(super) expected: f64,
     pub(super) source: Source,
     /// What tells its streams from those of other pilots.
     pub(super) purpose: Purpose,
@@ -90,6 +92,7 @@ impl<P: Forcible> Entrant<P> {
             }
             runs += 1.0;
         }
+        self.expected = scratch.offers[0][0] / runs;
         let design = &mut engine.design;
         let is_exact =
             matches!(design.recipe, Recipe::Table { .. }) && engine.process.is_markovian();

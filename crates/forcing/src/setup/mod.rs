@@ -1,12 +1,15 @@
 //! From a process and a task to a design: survey, value functions, race and audit.
 
 mod audit;
+mod draft;
 mod entrant;
 mod guides;
 mod long_run;
 mod planner;
 mod race;
 mod survey;
+#[cfg(test)]
+mod tests;
 
 pub use entrant::Entrant;
 pub use long_run::{Doubt, Window};

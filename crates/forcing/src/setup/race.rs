@@ -8,11 +8,12 @@ use seldom_sim::Forcible;
 use seldom_splitting::{Cancel, Halt, Meter, Purpose, Runner, Stream, Tally};
 
 use super::audit::{MARGIN, audit};
+use super::draft::Draft;
 use super::entrant::Entrant;
 use super::guides::Source;
 use super::long_run::Doubt;
-use super::planner::{Draft, Planner};
-use crate::design::{Pass, Recipe};
+use super::planner::Planner;
+use crate::design::{Origin, Pass, Recipe};
 use crate::engine::Scratch;
 use crate::explain::Sightings;
 
@@ -27,6 +28,8 @@ const LAST_PILOT: f64 = 120_000.0;
 const AUDIT: f64 = 80_000.0;
 /// The most work for a pilot that has not met the goal often enough, if nothing else has.
 const LONGEST_PILOT: f64 = 2e6;
+/// So many runs with no hit do not show that a value function is of no use.
+const FEW_RUNS: u64 = 200;
 /// How many times more work a design is worth that nothing speaks against.
 const PENALTY: f64 = 1e4;
 /// A mean time is taken from the long run only if the start shows for less than this share of it.
@@ -92,6 +95,30 @@ impl<'a, P: Forcible> Race<'a, P> {
         if self.exact.is_some() { 0.0 } else { best }
     }
 
+    /// Whether the decision diagram has led runs to the goal.
+    pub fn has_diagram(&self) -> bool {
+        self.entrants
+            .iter()
+            .any(|it| it.engine.design.recipe == Recipe::Diagram && it.work().is_finite())
+    }
+
+    /// What the best entrant's pilots say of the value, if they have told its work.
+    pub fn estimate(&self) -> Option<f64> {
+        self.exact.or(self
+            .best()
+            .filter(|_| self.work().is_finite())
+            .map(|it| self.entrants[it].summary().mean))
+    }
+
+    /// The value by a table of all states from the start, which errs upward; infinite if there is none.
+    pub fn ceiling(&self) -> f64 {
+        let is_whole = |it: &&Entrant<P>| {
+            it.engine.design.origin == Origin::Start
+                && matches!(&it.source, Source::Chain(chain) if chain.is_whole())
+        };
+        self.entrants.iter().filter(is_whole).map(|it| it.expected).fold(f64::INFINITY, f64::min)
+    }
+
     fn best(&self) -> Option<usize> {
         // Of those that have told nothing, the one with the most hits is the most promising.
         let rank = |&it: &usize| {
@@ -128,7 +155,7 @@ impl<'a, P: Forcible> Race<'a, P> {
         if self.work() > WORTH * FIRST_TABLE as f64 {
             self.enter(0, Recipe::Diagram)?;
         }
-        Ok(())
+        if self.work().is_finite() { self.confirm() } else { Ok(()) }
     }
 
     /// Enters ever larger tables, while they are worth it and try at most so many events.
@@ -190,15 +217,24 @@ impl<'a, P: Forcible> Race<'a, P> {
             return Ok(());
         };
         let (purpose, tally) = (self.purpose(), Tally::default());
-        let mut entrant =
-            Entrant { engine, planner, tally, doubt, start_shows, source, purpose, sampler: None };
+        let mut entrant = Entrant {
+            engine,
+            planner,
+            tally,
+            doubt,
+            start_shows,
+            source,
+            purpose,
+            sampler: None,
+            expected: 0.0,
+        };
         self.events += entrant.place_windows(LONGEST_PILOT, self.cancelled)?;
         self.entrants.push(entrant);
         self.extend(self.entrants.len() - 1, work)?;
         // Runs that are long, or have had a hit, may well tell after some more.
         while let [.., last] = &self.entrants[..]
             && last.work().is_infinite()
-            && (last.tally.hits > 0 || last.tally.runs < 10)
+            && (last.tally.hits > 0 || last.tally.runs < FEW_RUNS)
             && work < 8.0 * LAST_PILOT.min(self.work() / WORTH / 8.0)
         {
             work *= 2.0;

@@ -6,7 +6,8 @@ use seldom_maths::{exp, exp_m1};
 use seldom_model::{Distribution, Residual};
 use seldom_sim::Forcible;
 
-/// The hazard up to which a clock has bands. Beyond it lies a probability of 1e-28.
+/// The hazard up to which a clock has bands, unless it has a heavy tail and a deadline. Beyond it lies a
+/// probability of 1e-28.
 const LAST_HAZARD: f64 = 64.0;
 /// The most hazard of a band at the resolution 1, early in a clock's life.
 const BAND_HAZARD: f64 = 3.0;
@@ -46,7 +47,8 @@ pub(crate) fn bands(law: Distribution, resolution: f64, [shortest, oldest]: [f64
             let (half, whole) = (left.hazard(width / 2.0), left.hazard(width));
             half > 0.0 && (half < 0.3 * whole || half > 0.6 * whole) && width > start.max(shortest)
         };
-        let is_last = met >= LAST_HAZARD || start + width >= oldest;
+        let is_far =
+            met >= LAST_HAZARD * if is_heavy(law) && oldest.is_finite() { 10.0 } else { 1.0 };
         let most = (BAND_HAZARD.max(met) / resolution).max(0.5);
         let ends = |width: f64| left.hazard(width).is_infinite() && met >= 1.0;
         while !ends(width) && (left.hazard(width) > most || is_uneven(width)) {
@@ -57,7 +59,7 @@ pub(crate) fn bands(law: Distribution, resolution: f64, [shortest, oldest]: [f64
             let time = (mean - law.limited_mean(start)) * exp(met);
             all.push(Band { start, ageing: 0.0, expiry: time.recip() });
             return all;
-        } else if is_last && (met >= LAST_HAZARD || start + width >= oldest) {
+        } else if is_far || start + width >= oldest {
             all.push(Band { start, ageing: 0.0, expiry: hazard / width });
             return all;
         }
@@ -66,6 +68,11 @@ pub(crate) fn bands(law: Distribution, resolution: f64, [shortest, oldest]: [f64
         all.push(Band { start, ageing: exp(-hazard) / time, expiry: expires / time });
         (start, last_width) = (start + width, width);
     }
+}
+
+/// Whether the tail of `law` is heavier than that of an exponential distribution with its mean.
+pub(crate) fn is_heavy(law: Distribution) -> bool {
+    law.hazard(20.0 * law.mean()) < 19.9
 }
 
 /// The band of this `age`.

@@ -23,6 +23,8 @@ const VARIANCE_MARGIN: f64 = 2.5;
 /// The largest relative variance of the sample variance. Above it a few samples carry the interval,
 /// and larger ones are likely to be missing. The bound is that of the MCNP transport code.
 const MOST_VARIANCE_OF_VARIANCE: f64 = 0.1;
+/// That bound is eased once the precision that is asked for is this many standard errors.
+const FAR_NARROWER: f64 = 5.0;
 /// The most that an unsteady variance alone is expected to multiply the runs by. It falls in jumps,
 /// so it predicts little.
 const MOST_GROWTH_FOR_VARIANCE: f64 = 2.0;
@@ -109,13 +111,14 @@ impl Verdict {
                     });
                 let trusted = Vec::from_iter(trusted.into_iter().map(of_earlier));
                 let is_forced = setup.options.engine == Engine::Forcing;
-                let least_hits = if is_forced { LEAST_WEIGHTED_HITS } else { LEAST_HITS };
+
                 let at_point = |point: usize| {
                     let all_of = |others: &[(u64, Vec<Summary>)]| {
                         others.iter().filter_map(|it| it.1.get(point).copied()).reduce(pooled)
                     };
                     let mut summary = all_of(&trusted).into_iter().fold(own[point], pooled);
-                    let (mut doubt, growth) = doubt(&summary, least_hits);
+                    let asked = is_forced.then_some(settings.rel_error);
+                    let (mut doubt, growth) = doubt(&summary, asked);
                     if let Some(theirs) = all_of(&confirmed) {
                         let counted =
                             if doubt.is_some() { theirs } else { at_most_like(theirs, &summary) };
@@ -233,13 +236,18 @@ fn interval_method(
     }
 }
 
-/// Why `summary` cannot be trusted yet, and by what factor the runs must probably grow for that.
-fn doubt(summary: &Summary, least_hits: u64) -> (Option<Warning>, f64) {
+/// Why `summary` cannot be trusted yet, and by what factor the runs must probably grow for that. Weighted runs come with the relative error that is
+/// `asked` for.
+fn doubt(summary: &Summary, asked: Option<f64>) -> (Option<Warning>, f64) {
+    let least_hits = if asked.is_some() { LEAST_WEIGHTED_HITS } else { LEAST_HITS };
+    // Where the interval is far narrower than is asked, even the largest sample hardly moves the estimate.
+    let weight = asked
+        .map_or(1.0, |it| square(summary.relative_variance() / square(it / FAR_NARROWER)).min(1.0));
     // Samples of 0 and 1 have no tail that could be missing.
     let unsteadiness = if summary.is_binary {
         0.0
     } else {
-        summary.variance_of_variance / MOST_VARIANCE_OF_VARIANCE
+        weight * summary.variance_of_variance / MOST_VARIANCE_OF_VARIANCE
     };
     let doubt = match summary.hits {
         0 => {

@@ -27,7 +27,7 @@ pub enum Engine {
     Sos,
     /// `gos`: the GOS estimator on a level variable.
     Gos,
-    /// `forcing`: forced steps with weight windows, for models whose steps are themselves rare.
+    /// `forcing`: importance sampling with weight windows, for models whose steps are themselves rare.
     Forcing,
 }
 

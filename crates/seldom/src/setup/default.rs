@@ -55,49 +55,68 @@ impl<'m> ModelQuery<'m> {
             && asked.engine == Engine::Auto
             && asked.curve.is_none()
             && !asked.explain;
-        self.set_up_by_race(pilots, may_split)
-    }
-
-    /// The set-up of the best method, which is one of weighted runs unless it `may_split`.
-    fn set_up_by_race(&self, pilots: &mut Pilots, may_split: bool) -> Result<Made<'m>, Abort> {
-        let (asked, cancelled) = (pilots.settings, pilots.cancelled());
-        pilots.begin("compiling the model and watching plain runs");
-        let mut race =
-            Race::new(vec![self.planner(Form::Simplest, asked, &cancelled)?], asked.seed);
-        let made = self.race(pilots, &mut race, may_split, &cancelled);
+        let cancelled = pilots.cancelled();
+        let mut race = self.new_race(pilots, &cancelled)?;
+        let is_common = race.planners[0].is_common()
+            && !(self.task.is_long_run() && self.may_have_rare_steps());
+        let made = if asked.engine == Engine::MonteCarlo {
+            race.enter(0, Recipe::Plain)
+                .map_err(Abort::from)
+                .and_then(|()| self.finish(pilots, &mut race, None))
+        } else if may_split && is_common {
+            tracing::info!("the goal is common, so plain runs will do");
+            self.set_up_splitting(pilots).map(|it| (it.0, it.1.map(Ready::Splitting)))
+        } else {
+            self.begin_race(pilots, &mut race, &cancelled)
+                .and_then(|()| self.end_race(pilots, &mut race, may_split, &cancelled))
+        };
         pilots.events += race.events();
         made
     }
 
-    fn race<'a>(
+    pub(super) fn new_race<'a>(
+        &'a self,
+        pilots: &Pilots,
+        cancelled: Cancel<'a>,
+    ) -> Result<Race<'a, ForcedModel<'m>>, Abort> {
+        pilots.begin("compiling the model and watching plain runs");
+        Ok(Race::new(
+            vec![self.planner(Form::Simplest, pilots.settings, cancelled)?],
+            pilots.settings.seed,
+        ))
+    }
+
+    /// Enters the value functions that are quick to make.
+    pub(super) fn begin_race<'a>(
+        &'a self,
+        pilots: &Pilots,
+        race: &mut Race<'a, ForcedModel<'m>>,
+        cancelled: Cancel<'a>,
+    ) -> Result<(), Abort> {
+        pilots.begin("making value functions");
+        if self.phases.is_some() {
+            race.planners.push(self.planner(Form::Phases, pilots.settings, cancelled)?);
+        }
+        Ok(race.enter_quick_ones()?)
+    }
+
+    /// Tries what takes longer, as far as that is worth it. The method is one of weighted runs unless it `may_split`.
+    pub(super) fn end_race<'a>(
         &'a self,
         pilots: &mut Pilots,
         race: &mut Race<'a, ForcedModel<'m>>,
         may_split: bool,
         cancelled: Cancel<'a>,
     ) -> Result<Made<'m>, Abort> {
-        let (asked, is_common) = (pilots.settings, race.planners[0].is_common());
-        let has_rare_steps = self.may_have_rare_steps();
-        if asked.engine == Engine::MonteCarlo {
-            race.enter(0, Recipe::Plain)?;
-            return self.finish(pilots, race, None);
-        } else if may_split && is_common && !(self.task.is_long_run() && has_rare_steps) {
-            tracing::info!("the goal is common, so plain runs will do");
-            return self.set_up_splitting(pilots).map(|it| (it.0, it.1.map(Ready::Splitting)));
-        }
-        pilots.begin("making value functions");
-        if self.phases.is_some() {
-            race.planners.push(self.planner(Form::Phases, asked, cancelled)?);
-        }
-        race.enter_quick_ones()?;
+        let (asked, is_common, has_rare_steps) =
+            (pilots.settings, race.planners[0].is_common(), self.may_have_rare_steps());
         let is_plain = asked.curve.is_none()
             && !asked.explain
             && asked.warm_up.is_none()
             && asked.run_length.is_none();
         if race.work() > LITTLE_WORK
             && is_plain
-            && let Some((made, work)) =
-                self.set_up_parts(pilots, |part, pilots| part.set_up_by_race(pilots, false))?
+            && let Some((made, work)) = self.set_up_parts(pilots, cancelled)?
             && work < race.work()
         {
             return Ok(made);
@@ -113,7 +132,14 @@ impl<'m> ModelQuery<'m> {
 
         let mut learned = None;
         // Splitting cannot climb by rare steps, so it is little use to learn from it where there are any.
-        if race.work() > if has_rare_steps { f64::MAX } else { LITTLE_WORK } && !is_common {
+        let worth = if has_rare_steps {
+            f64::MAX
+        } else if race.has_diagram() {
+            MUCH_WORK
+        } else {
+            LITTLE_WORK
+        };
+        if race.work() > worth && !is_common {
             pilots.begin("learning an importance function");
             pilots.worth = Some(if has_rare_steps { 0 } else { (race.work() / 8.0) as u64 });
             let query = self.nearest_query();

@@ -3,6 +3,7 @@
 use seldom_estimators::{Measure, Range};
 use seldom_forcing::{Part, at_least};
 use seldom_maths::square;
+use seldom_splitting::Cancel;
 
 use super::model::{Made, ModelQuery, Ready};
 use super::{EngineSetup, Pilot, Pilots, Setup};
@@ -13,6 +14,8 @@ use crate::settings::MethodOptions;
 /// The variance of one run over the square of its mean that is aimed at. The fewest runs that count then
 /// give about ±10%.
 const VARIANCE: f64 = 0.15;
+/// A part is left out if it adds less than this share to the value, by a table of all its states that errs upward.
+const NEGLIGIBLE: f64 = 1e-6;
 /// The most samples of one part in a run. More would only make the runs long.
 const MOST_SAMPLES: f64 = 1e4;
 
@@ -22,14 +25,30 @@ impl<'m> ModelQuery<'m> {
     pub(super) fn set_up_parts(
         &self,
         pilots: &mut Pilots,
-        set_up: impl Fn(&Self, &mut Pilots) -> Result<Made<'m>, Abort>,
+        cancelled: Cancel,
     ) -> Result<Option<(Made<'m>, f64)>, Abort> {
         let Some((needed, parts)) = self.parts() else { return Ok(None) };
         tracing::info!(needed, parts = parts.len(), "the goal has independent parts");
-        let (mut setups, mut runners, mut found) = (Vec::new(), Vec::new(), Vec::new());
+        let mut races = Vec::new();
         for (index, part) in parts.iter().enumerate() {
-            let (setup, ready) =
-                tracing::info_span!("part", index).in_scope(|| set_up(part, pilots))?;
+            let _part = tracing::info_span!("part", index).entered();
+            part.begin_race(pilots, races.push_mut(part.new_race(pilots, cancelled)?), cancelled)?;
+        }
+        let rough = Vec::from_iter(races.iter().map(|it| it.estimate().unwrap_or(0.0)));
+        let value_with = |own: &dyn Fn(usize) -> f64| {
+            at_least(needed, (0..parts.len()).map(|it| [own(it).min(1.0), 1.0]))
+        };
+        let (mut setups, mut runners, mut found) = (Vec::new(), Vec::new(), Vec::new());
+        for (index, (part, mut race)) in parts.iter().zip(races).enumerate() {
+            let _part = tracing::info_span!("part", index).entered();
+            let [least, most] = [0.0, race.ceiling()]
+                .map(|own| value_with(&|it| if it == index { own } else { rough[it] }));
+            let made = match most - least < NEGLIGIBLE * least && race.ceiling() < NEGLIGIBLE {
+                true => Ok((Setup::solved(0.0), None)),
+                false => part.end_race(pilots, &mut race, false, cancelled),
+            };
+            pilots.events += race.events();
+            let (setup, ready) = made?;
             let pilot = match setup.engine {
                 EngineSetup::Exact(mean) => Some(Pilot { runs: 0, mean, variance: 0.0, work: 1.0 }),
                 _ => setup.pilot,
@@ -41,11 +60,8 @@ impl<'m> ModelQuery<'m> {
             runners.push(runner);
             found.push(pilot);
         }
-        let value_with = |own: &dyn Fn(usize) -> f64| {
-            at_least(needed, (0..found.len()).map(|it| [own(it).min(1.0), 1.0]))
-        };
         let mean = value_with(&|it| found[it].mean);
-        if found.iter().all(|it| it.variance == 0.0) || mean == 0.0 {
+        if mean == 0.0 {
             return Ok(None);
         }
         // The standard deviation that one sample of each part gives the value, as a share of that.

@@ -58,7 +58,14 @@ impl Stage {
 
     /// About the probability that it or a later wait lasts for `time` more, if it has this `age`.
     pub fn outlasts(&self, age: f64, time: f64) -> f64 {
-        let own = exp(-Residual::new(self.distribution, age).hazard(time));
+        let is_like = |it: &&(f64, Distribution)| it.1 == self.distribution;
+        let first = match (self.distribution, self.later.iter().filter(is_like).count() as u32) {
+            (Distribution::Exponential { rate }, more @ 1..) => {
+                Distribution::Erlang { phases: 1 + more, rate }
+            }
+            _ => self.distribution,
+        };
+        let own = exp(-Residual::new(first, age).hazard(time));
         self.later.iter().fold(own, |any, it| any + (1.0 - any) * it.0 * exp(-it.1.hazard(time)))
     }
 }

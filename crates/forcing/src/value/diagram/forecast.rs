@@ -25,10 +25,15 @@ const FAILURES: f64 = 4.0;
 /// The share of the shortest repair for which repairs alone go on, to measure their rate.
 const MOMENT: f64 = 0.01;
 
+/// The parts of the period of an inspection that have a time each, since what has failed by its end counts most.
+const PERIOD_PARTS: u32 = 8;
+
 /// A term of a value: F at a later time, times a factor.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Term {
     after: f64,
+    /// That of the interval around that time which it stands for.
+    width: f64,
     pub factor: f64,
     /// A short time for which only repairs go on after that.
     repairing: f64,
@@ -53,9 +58,9 @@ pub(super) struct Forecasts {
     pub horizons: Vec<f64>,
     /// By event and stage, the bands of its clock.
     pub bands: Vec<Vec<Arc<[Band]>>>,
-    /// The factor between two times of an integral.
-    spacing: f64,
     pub finest: f64,
+    /// Whether trials end at the next inspection, so that nothing after it counts.
+    pub ends_at_renewal: bool,
 }
 
 impl Forecasts {
@@ -71,12 +76,16 @@ impl Forecasts {
         };
         let quickest = times().fold(f64::INFINITY, f64::min);
         let mut known: Vec<(Distribution, Arc<[Band]>)> = Vec::new();
-        let mut bands_of =
-            |law: Distribution| match known.iter().rev().take(16).find(|it| it.0 == law) {
+        let mut bands_of = |law: Distribution| {
+            let is_fixed = matches!(law, Distribution::Dirac { .. });
+            let resolution = if is_fixed { f64::from(PERIOD_PARTS) / 2.0 } else { 2.0 };
+            let make = || (law, bands(law, resolution, [f64::INFINITY; 2]).into());
+            match known.iter().rev().take(16).find(|it| it.0 == law) {
                 _ if law.rate().is_some() => Arc::default(),
                 Some(same) => same.1.clone(),
-                None => known.push_mut((law, bands(law, 2.0, [f64::INFINITY; 2]).into())).1.clone(),
-            };
+                None => known.push_mut(make()).1.clone(),
+            }
+        };
         let bands = Vec::from_iter(
             goal.events
                 .iter()
@@ -121,30 +130,55 @@ impl Forecasts {
             .clamp(LEAST_TIMES, MOST_TIMES);
         let range = ((end - task.start) / quickest).max(1.0) * FAILURES;
         let count = (ln(range) / ln(2.0)).ceil().min(affordable.floor() - 1.0);
-        let terms = |&now: &f64| {
-            let at_end = Term { after: end - now, factor: 1.0, repairing: 0.0 };
+        let running = goal
+            .events
+            .iter()
+            .zip(&goal.root.1)
+            .filter(|it| *it.1 == 0)
+            .flat_map(|it| &it.0.stages);
+        let period = running
+            .filter(|it| matches!(it.distribution, Distribution::Dirac { .. }))
+            .map(|it| it.mean())
+            .reduce(f64::max);
+        let terms = |(&now, start): (&f64, &f64)| {
+            let width = 2.0 * (now - start);
+            let at_end = Term { after: end - now, width, factor: 1.0, repairing: 0.0 };
             let mut terms =
                 Vec::from_iter((is_entry || task.question == Question::Instant).then_some(at_end));
             let (from, length) = (task.start.max(now), end - task.start.max(now));
             let has_integral = task.question != Question::Instant
                 && !(is_entry && quickest > 3.0 * end)
                 && length > 0.0;
-            let (first, mut low) = (quickest.min(length) / FAILURES, from);
-            for index in (0..=count as u32).filter(|_| has_integral) {
-                let high = from + first * pow(length / first, f64::from(index) / count);
-                let (after, factor, moment) =
-                    (0.5 * (low + high) - now, high - low, MOMENT * quickest);
-                terms.push(Term {
-                    after,
-                    factor: if is_entry { factor / moment } else { factor },
+            let first = quickest.min(length) / FAILURES;
+            let ends = (0..=count as u32)
+                .map(|index| first * pow(length / first, f64::from(index) / count));
+            let within_period = period.iter().flat_map(|period| {
+                (1..=PERIOD_PARTS).map(move |it| period * f64::from(it) / f64::from(PERIOD_PARTS))
+            });
+            let mut ends = Vec::from_iter(
+                ends.chain(within_period.filter(|&it| it < length))
+                    .chain([0.0])
+                    .filter(|_| has_integral),
+            );
+            ends.sort_by(f64::total_cmp);
+            ends.dedup_by(|next, one| *next < 1.01 * *one);
+            for &[low, high] in ends.array_windows() {
+                let (width, moment) = (high - low, MOMENT * quickest);
+                let term = Term {
+                    after: from - now + low.midpoint(high),
+                    width,
+                    factor: width,
                     repairing: 0.0,
-                });
-                terms.extend(is_entry.then_some(Term {
-                    after,
-                    factor: -factor / moment,
-                    repairing: moment,
-                }));
-                low = high;
+                };
+                if is_entry {
+                    let factor = width / moment;
+                    terms.extend([
+                        Term { factor, ..term },
+                        Term { factor: -factor, repairing: moment, ..term },
+                    ]);
+                } else {
+                    terms.push(term);
+                }
             }
             terms
                 .chunks(4)
@@ -152,9 +186,9 @@ impl Forecasts {
                 .collect()
         };
         Self {
-            terms: middles.iter().map(terms).collect(),
+            terms: middles.iter().zip(&starts).map(terms).collect(),
             horizons: middles.iter().map(|now| end - now).collect(),
-            spacing: pow(range, count.recip()),
+            ends_at_renewal: duration.is_none() && goal.is_renewed_at_once,
             finest: quickest,
             rates: rates.clone(),
             times: middles,
@@ -193,13 +227,18 @@ impl Forecasts {
             if level == 0 {
                 let repaired = event.repairs.first().copied().flatten().map_or(1, |it| it.0);
                 let lasts = |time| self.outlasts(event, &self.bands[index], condition, time);
-                let (now, next) =
-                    (lasts(time), if term.repairing > 0.0 { lasts(1.5 * time) } else { 0.0 });
-                let ending = if next > 0.0 { ln(now / next) } else { FAILURES } / (0.5 * time);
-                (anew, throughout) =
-                    (chain(true)[repaired], now * (1.0 - (term.repairing * ending).min(0.5)));
+                let [before, now, after] =
+                    [-0.5, 0.0, 0.5].map(|it| lasts((time + it * term.width).max(0.0)));
+                let ends = if term.repairing > 0.0 {
+                    term.repairing * (before - after) / term.width
+                } else {
+                    0.0
+                };
+                let mean = (before + 4.0 * now + after) / 6.0;
+                (anew, throughout) = (chain(true)[repaired], mean - ends.min(mean / 2.0));
             }
-            anew *= 1.0 - (term.repairing / event.repair_time(0)).min(0.5);
+            anew *= f64::from(!self.ends_at_renewal)
+                * (1.0 - (term.repairing / event.repair_time(0)).min(0.5));
             for (own, aspect) in aspects.iter().enumerate() {
                 chances[place / 4 * aspects.len() + own][place % 4] = match aspect {
                     Aspect::Holds => throughout + (1.0 - throughout) * anew,
@@ -220,13 +259,7 @@ impl Forecasts {
         condition: Condition,
         time: f64,
     ) -> f64 {
-        // A distribution with a sharp end must not fall between two times of an integral.
-        let of = |stage: usize, age: f64| match (&event.stages[stage], bands[stage].is_empty()) {
-            (stage, true) => stage.outlasts(age, time),
-            (stage, false) => {
-                stage.outlasts(age, time).midpoint(stage.outlasts(age, time / self.spacing.sqrt()))
-            }
-        };
+        let of = |stage: usize, age: f64| event.stages[stage].outlasts(age, time);
         match condition {
             Condition::Stage(stage, band) => of(
                 stage.into(),

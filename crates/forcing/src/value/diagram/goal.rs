@@ -9,7 +9,7 @@ use seldom_sim::Forcible;
 use seldom_splitting::Halt;
 use seldom_structure::{Diagram, Gate, Structure};
 
-use super::event::{Event, Level, MOST_LEVELS};
+use super::event::{Event, Failure, Level, MOST_LEVELS};
 use super::search::{MOST_CAUSES, Search};
 use crate::coins::{Coin, Script};
 use crate::probe::Probe;
@@ -46,6 +46,8 @@ pub(crate) struct Goal {
     pub(super) earns: Vec<bool>,
     /// By event, whether its group has a repair that runs all the time.
     pub(super) is_inspected: Vec<bool>,
+    /// Whether one such repair makes everything as new.
+    pub(super) is_renewed_at_once: bool,
     /// Whether every leaf that can fail is also repaired.
     pub is_repairable: bool,
 }
@@ -117,10 +119,19 @@ impl Goal {
             .enumerate()
             .for_each(|(group, all)| all.iter().for_each(|&it| group_of[it] = Some(group)));
         let is_running = |&it: &usize| it >= leaves && levels[it] == 0;
-        let is_inspected = group_of
+        let is_inspected: Vec<_> = group_of
             .iter()
             .map(|it| it.is_some_and(|it| groups[it].iter().any(is_running)))
             .collect();
+        let period = (0..events.len()).find(is_running).map_or(0.0, |it| events[it].repair_time(0));
+        let is_renewed = |index: usize| {
+            let is_undone = |it: &Failure| {
+                let repair = events[index].repairs.get(it.to).copied().flatten();
+                repair.is_some_and(|(to, time)| to == levels[index] && time <= 1.01 * period)
+            };
+            is_inspected[index] && events[index].failures.iter().all(is_undone)
+        };
+        let is_renewed_at_once = groups.len() == 1 && (0..events.len()).all(is_renewed);
         let (mut variables, mut aspects, mut structure) =
             (vec![0], Vec::new(), Structure::default());
         for (event, group) in group_of.iter().enumerate() {
@@ -218,6 +229,7 @@ impl Goal {
             root,
             earns,
             is_inspected,
+            is_renewed_at_once,
             is_repairable,
         }))
     }

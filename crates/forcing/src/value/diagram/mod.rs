@@ -114,7 +114,8 @@ impl Forecast {
             .filter(|_| trials_return)
             .map(|slice| forecast.pass(slice))
             .collect();
-        forecast.excursions = trials_return.then_some((duration, at_root));
+        let looks_beyond = trials_return && !forecast.forecasts.ends_at_renewal;
+        forecast.excursions = looks_beyond.then_some((duration, at_root));
         if !goal.coins.is_empty() {
             forecast.weigh_coins(&goal.coins);
         }

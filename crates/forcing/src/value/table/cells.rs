@@ -7,7 +7,7 @@ use seldom_model::Distribution;
 
 use super::chain::{Chain, Edge, FRESH, Move, SLOTS};
 use crate::value::MeanRates;
-use crate::value::bands::{Band, bands};
+use crate::value::bands::{Band, bands, is_heavy};
 
 /// The resolutions that are tried, of which the first only once no life has bands.
 const RESOLUTIONS: [f64; 6] = [1.0, 2.0, 4.0, 8.0, 16.0, 32.0];
@@ -190,9 +190,4 @@ impl Cells {
         f64::from(of.members)
             * of.rate.or(band.map(|it| it.expiry)).unwrap_or(mean[of.channel as usize])
     }
-}
-
-/// Whether the tail of `law` is heavier than that of an exponential distribution with its mean.
-fn is_heavy(law: Distribution) -> bool {
-    law.hazard(20.0 * law.mean()) < 20.0
 }

@@ -1,0 +1,215 @@
+//! Each value function and each way of beginning a run, by itself and against a true value.
+//!
+//! An estimate may be off by 4.5 standard errors, so each comparison is a false alarm with a probability of
+//! about 1e-5. Its runs go on until those are 3% of the value.
+
+use seldom_galileo::{Purpose, Tree};
+use seldom_model::{Model, Query};
+use seldom_sim::{ForcedModel, Forcible};
+use seldom_source::Source;
+use seldom_splitting::{Process, Stream};
+
+use super::{Entrant, Planner, Race, Subject, Window};
+use crate::design::{Origin, Period, Recipe};
+use crate::outcomes::Listed;
+use crate::probe::Probe;
+use crate::task::Task;
+use crate::value::ValueFunction;
+
+const WHOLE_TABLE: Recipe = Recipe::Table { size: 1_000_000, is_lumped: false };
+
+struct Case {
+    model: Model,
+    query: Query,
+    task: Task,
+}
+
+impl Case {
+    fn new(text: &str, property: &str) -> Self {
+        let source = Source::new("model", text);
+        let model = match text.contains("toplevel") {
+            true => Tree::read(&source, &[]).unwrap().model(Purpose::Simulation).unwrap(),
+            false => seldom_iosa::parse_model(&source, &[]).unwrap(),
+        };
+        let named =
+            model.properties.iter().find(|it| it.name.as_deref() == Some(property)).cloned();
+        let parsed = || seldom_iosa::parse_property(&model, &Source::new("property", property));
+        let query = named.unwrap_or_else(|| parsed().unwrap()).query().unwrap().clone();
+        Self { task: Task::new(&model, &query, 1).unwrap(), model, query }
+    }
+
+    fn planner(&self, spoils: bool) -> Planner<'_, ForcedModel<'_>> {
+        let subject = Subject {
+            task: &self.task,
+            model: Some((&self.model, &self.query)),
+            window: Window::default(),
+            explains: false,
+            spoils,
+            cancelled: &|| false,
+        };
+        Planner::new(ForcedModel::new(&self.model, &self.task.observer).unwrap(), subject).unwrap()
+    }
+
+    fn solved(&self) -> f64 {
+        seldom_solver::solve(&self.model, &self.query).unwrap().value
+    }
+
+    /// Checks the runs of `recipe` against the `truth`, and gives them.
+    #[track_caller]
+    fn assert_finds(&self, recipe: Recipe, truth: f64) -> Entrant<ForcedModel<'_>> {
+        let mut race = Race::new(vec![self.planner(false)], 1);
+        race.enter(0, recipe).unwrap();
+        let mut runs = race.winner().unwrap().expect("the recipe gives a design");
+        while runs.tally.runs < 1000 || 4.5 * runs.summary().relative_variance().sqrt() > 0.03 {
+            assert!(runs.tally.events < 50_000_000, "{:?} is too slow", runs.engine.design);
+            runs.extend(1.5 * runs.spent(), 1, &|| false).unwrap();
+        }
+        let found = runs.summary().mean;
+        assert!((found / truth - 1.0).abs() < 0.03, "{found:e} is not {truth:e}");
+        runs
+    }
+}
+
+/// A tree of five leaves with exponential times, whose parts interact in the way that `number` picks.
+fn random_tree(number: u64) -> String {
+    let random = &mut Stream::new(number, seldom_splitting::Purpose::Estimate, 0);
+    let gates = [
+        "Top 3of5 A B C D E;",
+        "Top or G H; G and A B C; H and C D E;",
+        "Top and G H; G or A B; H 2of3 C D E;",
+    ];
+    let (rule, is_repaired) = [
+        ("Crew rbox prio A B C D E;", true),
+        ("Crew rbox fcfs A B C D E;", true),
+        ("Shock fdep A B;", true),
+        ("Test 1insp0.01 A B C D E;", false),
+        ("Test 3insp0.03 A B C D E;", false),
+    ][number as usize % 5];
+    let mut text = format!("toplevel Top; {} {rule}", gates[random.index(3)]);
+    for leaf in ["A", "B", "C", "D", "E"] {
+        let (failure, repair) = (1 + random.index(100), 1 + random.index(100));
+        let repair = if is_repaired { format!("repair={repair}e-2") } else { String::new() };
+        text += &format!(" {leaf} lambda={failure}e-8 {repair};");
+    }
+    text
+}
+
+/// The share of the paths from the usual state to the goal, by their probabilities, that pass a state whose value by
+/// `recipe` is under a thirtieth of the true one. None if the recipe gives no design.
+fn share_underrated(case: &Case, recipe: Recipe) -> Option<f64> {
+    let mut planner = case.planner(false);
+    let mut exact = planner.draft(WHOLE_TABLE).unwrap().engine.unwrap();
+    let mut rough = planner.draft(recipe).unwrap().engine?;
+    assert!(
+        matches!(exact.design.origin, Origin::Visit(_))
+            && exact.design.origin == rough.design.origin
+    );
+    let root = planner.root(&exact.design.origin).unwrap();
+    let probe = &mut Probe::new(&mut planner.process, &|| false);
+    let (paths, mut underrated) = (500, 0);
+    for _ in 0..paths {
+        let (mut state, mut is_low) = (root.clone(), false);
+        while !probe.process.observe(&state).goal {
+            let mut options = Vec::new();
+            for (channel, pace) in Vec::from_iter(probe.process.enabled(&state)) {
+                let mut found = Vec::new();
+                probe.fire(&state, Some(channel), Listed::All, &mut found).unwrap();
+                for next in found {
+                    let [truth, own] = [&mut exact, &mut rough].map(|engine| {
+                        let value: &mut dyn ValueFunction<_> = &mut *engine.guides[0].1;
+                        value.enter(probe.process, &next.state, 0.0);
+                        value.value(0.0)
+                    });
+                    let returns =
+                        probe.process.variables(&next.state) == probe.process.variables(&root);
+                    let flow =
+                        f64::from(!returns) * probe.rate(channel, pace) * next.chance * truth;
+                    options.push((flow, own < truth / 30.0, next.state));
+                }
+            }
+            let mut left = probe.random.uniform() * options.iter().map(|it| it.0).sum::<f64>();
+            let chosen = options.into_iter().find(|it| {
+                left -= it.0;
+                left < 0.0
+            });
+            let (_, is_under, next) = chosen.unwrap();
+            (state, is_low) = (next, is_low || is_under);
+        }
+        underrated += u32::from(is_low);
+    }
+    Some(f64::from(underrated) / f64::from(paths))
+}
+
+#[test]
+fn value_functions_err_upward() {
+    let cut_off = Recipe::Table { size: 60, is_lumped: false };
+    for recipe in [Recipe::Diagram, cut_off] {
+        let mut tried = 0;
+        for text in (0..40).map(random_tree) {
+            let share = share_underrated(&Case::new(&text, "mttf"), recipe.clone());
+            assert!(share.is_none_or(|it| it <= 0.01), "{recipe:?} underrates {share:?} of {text}");
+            tried += u32::from(share.is_some());
+        }
+        assert!(tried >= 20, "{recipe:?} has served only {tried} trees");
+    }
+}
+
+/// Most of the value comes from one very long repair, during which the other two fail.
+#[test]
+fn a_long_repair_is_found_by_the_bands_of_its_age() {
+    let text = "toplevel Top; Top and A B C; Crew rbox prio A B C;
+        A lambda=1e-6 repair~hyperexponential2(0.999, 1, 0.001); B lambda=1e-6 repair=1; C lambda=1e-6 repair=1;";
+    let case = Case::new(text, "unavailability");
+    for recipe in [WHOLE_TABLE, Recipe::Diagram] {
+        let runs = case.assert_finds(recipe, case.solved());
+        assert!(matches!(runs.engine.design.origin, Origin::Visit(_)));
+    }
+}
+
+/// Three leaves that one test renews are all down for (rate × period)³ / 4.
+#[test]
+fn a_main_trial_sends_out_the_excursions_between_inspections() {
+    let text = "toplevel Top; Top and A B C; Test insp100 A B C; A lambda=1e-7; B lambda=2e-7; C lambda=3e-7;";
+    let case = Case::new(text, "unavailability");
+    for recipe in [WHOLE_TABLE, Recipe::Diagram] {
+        let runs = case.assert_finds(recipe, 6e-15 / 4.0);
+        assert!(matches!(runs.engine.design.origin, Origin::Main(_, Period::Cycle)));
+    }
+}
+
+/// Nearly all of the value comes from the few rounds of work in which two shocks fit.
+#[test]
+fn an_overdue_clock_ends_the_usual_state() {
+    let text = "module Job hits: [0..3]; work: clock; shock: clock;
+        [] @ work -> (hits' = 0) & (work' = hyperexponential2(0.9999, 1, 0.001));
+        [] hits < 3 @ shock -> (hits' = hits + 1) & (shock' = exponential(1e-6)); endmodule";
+    let case = Case::new(text, "S(hits == 3)");
+    assert_eq!(case.assert_finds(WHOLE_TABLE, case.solved()).engine.overdue.len(), 1);
+}
+
+#[test]
+fn the_audit_bounds_the_value_from_below_whatever_the_value_function() {
+    let text = "toplevel Top; Top or G H; G and A B; H and C D;
+        A lambda=1e-5 repair=1; B lambda=1e-5 repair=1; C lambda=1e-7 repair=1; D lambda=1e-7 repair=1;";
+    let case = Case::new(text, "unavailability");
+    let bounds = [false, true].map(|spoils| {
+        let mut race = Race::new(vec![case.planner(spoils)], 1);
+        race.enter(0, Recipe::Diagram).unwrap();
+        race.bounds[0] = 0.0;
+        race.audit().unwrap();
+        assert!(race.excludes(case.solved() / 10.0, 1e-4) && !race.excludes(case.solved(), 0.0));
+        race.bounds[0]
+    });
+    assert_eq!(bounds[0], bounds[1]);
+}
+
+#[test]
+fn a_spoilt_value_function_underrates_its_cause() {
+    let case = Case::new(&random_tree(0), "unavailability");
+    let [sound, spoilt] = [false, true].map(|spoils| {
+        let mut race = Race::new(vec![case.planner(spoils)], 1);
+        race.enter(0, WHOLE_TABLE).unwrap();
+        race.winner().unwrap().unwrap().expected
+    });
+    assert!(spoilt < 0.8 * sound);
+}

@@ -1,0 +1,93 @@
+//! Decision diagrams against sums over all outcomes.
+
+use seldom_structure::{Diagram, Gate, Lanes, Structure};
+
+/// A fixed sequence of numbers below each `limit`.
+fn numbers(mut state: u64) -> impl FnMut(usize) -> usize {
+    move |limit| {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        (state >> 33) as usize % limit
+    }
+}
+
+/// Voting gates on any earlier gates, so that most events are shared.
+fn random_structure(events: usize, below: &mut impl FnMut(usize) -> usize) -> Structure {
+    let mut structure = Structure::default();
+    (0..events).for_each(|event| _ = structure.add(Gate::Event(event)));
+    for _ in 0..events {
+        let top = structure.top();
+        let inputs = Vec::from_iter([top].into_iter().chain((0..=below(3)).map(|_| below(top))));
+        structure.add(Gate::AtLeast(1 + below(inputs.len()), inputs));
+    }
+    structure
+}
+
+fn by_enumeration(structure: &Structure, chances: &[f64]) -> f64 {
+    let of_outcome = |bits: usize| {
+        let has = |event: usize| bits >> event & 1 == 1;
+        let mut holds = Vec::<bool>::new();
+        for gate in structure.gates() {
+            holds.push(match gate {
+                Gate::Event(event) => has(*event),
+                Gate::AtLeast(needed, inputs) => {
+                    inputs.iter().filter(|&&it| holds[it]).count() >= *needed
+                }
+            });
+        }
+        let chance =
+            |(event, &chance): (usize, &f64)| if has(event) { chance } else { 1.0 - chance };
+        f64::from(holds[structure.top()]) * chances.iter().enumerate().map(chance).product::<f64>()
+    };
+    (0..1 << chances.len()).map(of_outcome).sum()
+}
+
+#[test]
+fn shared_events_count_once_in_the_probability_and_its_slopes() {
+    let mut below = numbers(1);
+    for _ in 0..100 {
+        let structure = random_structure(8, &mut below);
+        let chances = Vec::from_iter((0..8).map(|_| [0.3, 1e-2, 1e-5][below(3)]));
+        let diagram = Diagram::new(&structure, &chances, &[0; 8]).unwrap();
+        let truth = by_enumeration(&structure, &chances);
+        assert!((diagram.probability(&chances) / truth - 1.0).abs() < 1e-9);
+
+        let lanes = Vec::from_iter(chances.iter().map(|&it| [it; 4]));
+        let [mut from, mut to] = [(); 2].map(|()| vec![Lanes::default(); diagram.size()]);
+        let (mut slopes, event) = (vec![Lanes::default(); 8], below(8));
+        diagram.pass(&lanes, &mut from);
+        diagram.differentiate(&lanes, &from, &mut to, &mut slopes);
+        let [without, with] = [0.0, 1.0].map(|own| {
+            let mut chances = chances.clone();
+            chances[event] = own;
+            by_enumeration(&structure, &chances)
+        });
+        assert!((slopes[event][0] - (with - without)).abs() < 1e-9 * with);
+    }
+}
+
+/// Random pairs among so many events have no small diagram in any order.
+#[test]
+fn a_diagram_that_is_cut_off_keeps_the_cut_sets_that_matter() {
+    let (mut below, mut structure, events) = (numbers(2), Structure::default(), 90);
+    (0..events).for_each(|event| _ = structure.add(Gate::Event(event)));
+    let pairs = std::collections::BTreeSet::from_iter((0..200).map(|_| {
+        let one = below(events - 1);
+        vec![one, one + 1 + below(events - 1 - one)]
+    }));
+    let gates = Vec::from_iter(pairs.iter().map(|it| structure.add(Gate::AtLeast(2, it.clone()))));
+    structure.add(Gate::AtLeast(1, gates));
+    let chances = vec![1e-5; events];
+    let diagram = Diagram::new(&structure, &chances, &vec![0; events]).unwrap();
+    assert!((diagram.probability(&chances) / (pairs.len() as f64 * 1e-10) - 1.0).abs() < 1e-3);
+}
+
+#[test]
+fn a_cut_set_has_no_event_to_spare() {
+    let mut structure = Structure::default();
+    let [a, b, c] = [0, 1, 2].map(|event| structure.add(Gate::Event(event)));
+    let sides = [a, b].map(|own| structure.add(Gate::AtLeast(1, vec![own, c])));
+    let top = structure.add(Gate::AtLeast(2, sides.into()));
+    assert_eq!(structure.cut_set(top, &|it| it != 1), Some(vec![2]));
+    assert_eq!(structure.cut_set(top, &|it| it != 2), Some(vec![0, 1]));
+    assert_eq!(structure.cut_set(top, &|it| it == 0), None);
+}
