@@ -160,14 +160,16 @@ impl<'a, P: Forcible> Race<'a, P> {
 
     /// Enters ever larger tables, while they are worth it and try at most so many events.
     pub fn enter_tables(&mut self, most: usize) -> Result<(), Halt> {
-        while self.size <= most && self.work() > WORTH * self.size as f64 {
+        // A goal that has a diagram has many components, whose states soon outgrow any table.
+        let worth = if self.has_diagram() && self.size > FIRST_TABLE { 4.0 * WORTH } else { WORTH };
+        while self.size <= most && self.work() > worth * self.size as f64 {
             let size = self.size;
             // A small model is best listed as it is, and a large one with its like parts lumped.
             let order = if size == FIRST_TABLE { [false, true] } else { [true, false] };
             for (planner, is_lumped) in
                 (0..self.forms).rev().flat_map(|it| order.map(|is_lumped| (it, is_lumped)))
             {
-                if self.work() > WORTH * size as f64
+                if self.work() > worth * size as f64
                     && !self.finished.contains(&(planner, is_lumped))
                 {
                     self.enter(planner, Recipe::Table { size, is_lumped })?;

@@ -135,7 +135,7 @@ impl<'m> ModelQuery<'m> {
         let worth = if has_rare_steps {
             f64::MAX
         } else if race.has_diagram() {
-            MUCH_WORK
+            10.0 * MUCH_WORK
         } else {
             LITTLE_WORK
         };
@@ -372,9 +372,9 @@ fn work_of_restart(
     let is_sound =
         setup.warnings.is_empty() && !race.excludes(summary.mean, summary.relative_variance());
     // Its runs may be too long for a verdict, but it needs less than this for nearly every queue.
-    Ok(if summary.hits < 5 {
+    Ok(if summary.hits < 5 && !race.has_diagram() {
         MUCH_WORK
-    } else if is_sound {
+    } else if summary.hits >= 5 && is_sound {
         work
     } else {
         f64::INFINITY

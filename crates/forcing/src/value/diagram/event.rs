@@ -48,6 +48,8 @@ pub(super) struct Stage {
     pub distribution: Distribution,
     /// The waits that may follow, each with its probability.
     pub later: Vec<(f64, Distribution)>,
+    /// If the channel counts phases, the variable that holds them, with its value in this one.
+    pub phase: Option<(usize, i32)>,
 }
 
 impl Stage {
@@ -66,7 +68,8 @@ impl Stage {
             _ => self.distribution,
         };
         let own = exp(-Residual::new(first, age).hazard(time));
-        self.later.iter().fold(own, |any, it| any + (1.0 - any) * it.0 * exp(-it.1.hazard(time)))
+        let others = self.later.iter().filter(|it| first == self.distribution || !is_like(it));
+        others.fold(own, |any, it| any + (1.0 - any) * it.0 * exp(-it.1.hazard(time)))
     }
 }
 

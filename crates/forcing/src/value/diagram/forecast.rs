@@ -106,10 +106,14 @@ impl Forecasts {
             let is_instant = task.question == Question::Instant || to == task.start;
             let mut left = to - from;
             let least =
-                (left / 16.0).min(if is_instant { quickest / 2.0 } else { left }).max(1e-9 * to);
+                (left / 16.0).min(if is_instant { quickest / 8.0 } else { left }).max(1e-9 * to);
             starts.extend((from > 0.0).then_some(from));
             while left > least {
-                left /= if starts.len() < 8 { 1.5 } else { 2.0 };
+                left /= match starts.len() {
+                    _ if is_instant && left < 2.0 * quickest => 1.2,
+                    ..8 => 1.5,
+                    _ => 2.0,
+                };
                 starts.push(to - left);
             }
         }
@@ -140,6 +144,7 @@ impl Forecasts {
             .filter(|it| matches!(it.distribution, Distribution::Dirac { .. }))
             .map(|it| it.mean())
             .reduce(f64::max);
+        let ends_at_renewal = duration.is_none() && goal.is_renewed_at_once;
         let terms = |(&now, start): (&f64, &f64)| {
             let width = 2.0 * (now - start);
             let at_end = Term { after: end - now, width, factor: 1.0, repairing: 0.0 };
@@ -151,15 +156,13 @@ impl Forecasts {
                 && length > 0.0;
             let first = quickest.min(length) / FAILURES;
             let ends = (0..=count as u32)
-                .map(|index| first * pow(length / first, f64::from(index) / count));
+                .map(|index| first * pow(length / first, f64::from(index) / count))
+                .filter(|_| !ends_at_renewal || period.is_none());
             let within_period = period.iter().flat_map(|period| {
                 (1..=PERIOD_PARTS).map(move |it| period * f64::from(it) / f64::from(PERIOD_PARTS))
             });
-            let mut ends = Vec::from_iter(
-                ends.chain(within_period.filter(|&it| it < length))
-                    .chain([0.0])
-                    .filter(|_| has_integral),
-            );
+            let ends = ends.chain(within_period.map(|it| it.min(length))).chain([0.0]);
+            let mut ends = Vec::from_iter(ends.filter(|_| has_integral));
             ends.sort_by(f64::total_cmp);
             ends.dedup_by(|next, one| *next < 1.01 * *one);
             for &[low, high] in ends.array_windows() {
@@ -188,7 +191,7 @@ impl Forecasts {
         Self {
             terms: middles.iter().zip(&starts).map(terms).collect(),
             horizons: middles.iter().map(|now| end - now).collect(),
-            ends_at_renewal: duration.is_none() && goal.is_renewed_at_once,
+            ends_at_renewal,
             finest: quickest,
             rates: rates.clone(),
             times: middles,

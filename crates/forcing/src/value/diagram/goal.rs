@@ -91,7 +91,7 @@ impl Goal {
             .for_each(|it| it.fails.iter().for_each(|&leaf| others[leaf].push(it.needs.clone())));
         let levels =
             Vec::from_iter((0..search.events.len()).map(|event| search.level(event, root)));
-        let Search { events, readers, leaves, causes, earns, probe, .. } = search;
+        let Search { mut events, readers, leaves, causes, earns, probe, .. } = search;
         // A distance that needs conditions on its own variables does not show the way to its event.
         let read = |event: usize| {
             if let Level::Distance(it) = &events[event].level { it.variables() } else { [].into() }
@@ -132,12 +132,18 @@ impl Goal {
             is_inspected[index] && events[index].failures.iter().all(is_undone)
         };
         let is_renewed_at_once = groups.len() == 1 && (0..events.len()).all(is_renewed);
+        // The leaves' own repairs then say nothing that the inspection's does not.
+        for event in events[..leaves].iter_mut().filter(|_| is_renewed_at_once) {
+            event.stages.clear();
+            event.failures.iter_mut().for_each(|it| it.stage = None);
+        }
         let (mut variables, mut aspects, mut structure) =
             (vec![0], Vec::new(), Structure::default());
         for (event, group) in group_of.iter().enumerate() {
             aspects.extend_from_slice(match group {
                 None => &[Aspect::Holds],
-                Some(_) if event < leaves => &[Aspect::Throughout, Aspect::Anew, Aspect::Ever],
+                Some(_) if event < leaves => &[Aspect::Throughout, Aspect::Anew, Aspect::Ever]
+                    [usize::from(is_renewed_at_once)..],
                 Some(_) => &[Aspect::Throughout],
             });
             variables.push(aspects.len());
@@ -145,13 +151,16 @@ impl Goal {
         // The gate of each variable has its number.
         (0..aspects.len() + coins.len())
             .for_each(|variable| _ = structure.add(Gate::Event(variable)));
-        let held_up =
-            |group: &Vec<usize>| Gate::AtLeast(1, group.iter().map(|&it| variables[it]).collect());
+        let held_up = |group: &Vec<usize>| {
+            let firsts = group.iter().map(|&it| variables[it]);
+            Gate::AtLeast(1, firsts.filter(|&it| aspects[it] == Aspect::Throughout).collect())
+        };
         let held_up = Vec::from_iter(groups.iter().map(|group| structure.add(held_up(group))));
         let own = |(event, group): (usize, &Option<usize>)| match (variables[event], group) {
             (first, &Some(group)) if event < leaves => {
-                let waits = structure.add(Gate::AtLeast(2, vec![first + 2, held_up[group]]));
-                structure.add(Gate::AtLeast(1, vec![first, first + 1, waits]))
+                let ever = variables[event + 1] - 1;
+                let waits = structure.add(Gate::AtLeast(2, vec![ever, held_up[group]]));
+                structure.add(Gate::AtLeast(1, (first..ever).chain([waits]).collect()))
             }
             (first, _) => first,
         };

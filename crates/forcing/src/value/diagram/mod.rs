@@ -16,7 +16,7 @@ use seldom_sim::{Forcible, Pace};
 use seldom_splitting::Stream;
 use seldom_structure::Lanes;
 
-use self::event::Level;
+use self::event::{Event, Level};
 use self::forecast::{Condition, Forecasts};
 pub(crate) use self::goal::Goal;
 use super::bands::band_at;
@@ -257,14 +257,19 @@ impl Forecast {
                 times[failure.channel] = times[failure.channel].max(event.repair_time(failure.to));
             }
         }
-        for (event, stage, _) in self.repairs.clone() {
-            let (stage, repaired) = (
-                &goal.events[event].stages[stage],
-                goal.events[event].repairs[0].map_or(1, |it| it.0),
-            );
-            let condition =
-                Condition::Level(if stage.later.is_empty() { repaired as u16 } else { 0 });
-            changes.push((stage.channel, event, None, self.forecast((event, condition, slice))));
+        for (event, index, _) in self.repairs.clone() {
+            let Event { stages, repairs, .. } = &goal.events[event];
+            let condition = match &stages[index] {
+                stage if stage.later.is_empty() => {
+                    Condition::Level(repairs[0].map_or(1, |it| it.0) as u16)
+                }
+                stage if stage.phase.is_some() => {
+                    Condition::Stage(((index + 1) % stages.len()) as u16, 0)
+                }
+                _ => Condition::Level(0),
+            };
+            let after = self.forecast((event, condition, slice));
+            changes.push((stages[index].channel, event, None, after));
         }
         let mut rises = vec![0.0; changes.len()];
         for (block, (terms, (chances, below))) in
@@ -347,8 +352,9 @@ impl<P: Forcible> ValueFunction<P> for Forecast {
             }
         }
         let repair = |&event: &usize| {
-            let mut stages =
-                goal.events[event].stages.iter().enumerate().filter(|_| self.levels[event] == 0);
+            let mut stages = goal.events[event].stages.iter().enumerate().filter(|(_, stage)| {
+                self.levels[event] == 0 && stage.phase.is_none_or(|it| variables[it.0] == it.1)
+            });
             stages.find_map(|(index, stage)| match process.pace(state, stage.channel)? {
                 Pace::Age(age) => Some((event, index, age)),
                 _ => Some((event, index, 0.0)),

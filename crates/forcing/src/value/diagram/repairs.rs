@@ -6,6 +6,7 @@ use seldom_splitting::Halt;
 
 use super::event::{Event, Level, MOST_LEVELS, Stage};
 use super::search::{Move, Search};
+use crate::probe::differences;
 
 /// The most waits between a failure and its repair, such as a detection, a journey and the phases of an
 /// inspection; and the most channels that are tried for the first.
@@ -60,7 +61,12 @@ impl<P: Forcible> Search<'_, '_, P> {
         {
             let later = waits[index + 1..end].iter().map(|it| (it.2 / chance, it.1)).collect();
             let known = stages.iter().position(|it| it.channel == channel);
-            stages.extend(known.is_none().then_some(Stage { channel, distribution, later }));
+            stages.extend(known.is_none().then_some(Stage {
+                channel,
+                distribution,
+                later,
+                phase: None,
+            }));
             first = first.or(known).or(Some(stages.len() - 1));
         }
         Ok(first)
@@ -231,11 +237,40 @@ impl<P: Forcible> Search<'_, '_, P> {
             Some(Pace::Rate(rate)) => Some(Distribution::Exponential { rate }),
             _ => self.probe.process.distribution(channel),
         };
-        Ok(distribution.map(|distribution| {
-            event.repairs.push(Some((1, distribution.mean())));
-            event.stages.push(Stage { channel, distribution, later: Vec::new() });
-            self.events.push(event);
-            self.events.len() - 1
-        }))
+        let Some(distribution) = distribution else { return Ok(None) };
+        let phases = self.phases(channel)?;
+        let stages = group.iter().flat_map(|&it| &self.events[it].stages);
+        let waits = stages.filter(|it| it.channel == channel).map(|it| it.later.len()).min();
+        let (count, more) = (phases.len(), waits.unwrap_or(0));
+        event.repairs.push(Some((1, count as f64 * distribution.mean())));
+        event.stages.extend(phases.into_iter().enumerate().map(|(index, phase)| {
+            let later = vec![(1.0, distribution); (more + count - index) % count];
+            Stage { channel, distribution, later, phase }
+        }));
+        self.events.push(event);
+        Ok(Some(self.events.len() - 1))
+    }
+
+    /// If `channel` leads from the root round the values of one variable, that variable with each value.
+    /// Otherwise it has one phase, which needs no variable.
+    fn phases(&mut self, channel: usize) -> Result<Vec<Option<(usize, i32)>>, Halt> {
+        let (root, mut state) =
+            (self.probe.process.variables(self.root).to_vec(), self.root.clone());
+        let mut phases = Vec::new();
+        while let Some(made) =
+            self.moves(&state, channel)?.pop().filter(|_| phases.len() < MOST_WAITS)
+        {
+            state = made.state;
+            let now = self.probe.process.variables(&state);
+            match (&differences(&root, now)[..], phases.first()) {
+                ([], Some(&Some((variable, _)))) => {
+                    phases.insert(0, Some((variable, root[variable])));
+                    return Ok(phases);
+                }
+                (&[variable], _) => phases.push(Some((variable, now[variable]))),
+                _ => break,
+            }
+        }
+        Ok(vec![None])
     }
 }
