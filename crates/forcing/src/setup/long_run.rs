@@ -21,7 +21,8 @@ const WAYS_BACK: u64 = 300_000;
 /// The excursions that go on blindly, and the most events that they do so for.
 const WALKS: usize = 400;
 const DEPTH: usize = 4;
-/// Runs seldom make an excursion below this probability, and may miss those if they take this share of the time.
+/// Runs seldom make an excursion below this probability. They may miss those that are as many times longer than a
+/// stay in the usual state, if these take this share of the time.
 const SELDOM: f64 = 0.02;
 const HIDDEN: f64 = 0.02;
 /// The rounds of a clock, or the excursions, after which the start no longer shows. A clock that hardly
@@ -100,6 +101,7 @@ impl Excursions {
             Self { clocks: clocks.collect(), longest: 0.0, hidden: (0.0, 0), doubt: None };
         let (variables, last) =
             (probe.process.variables(&usual).to_vec(), probe.meter.events() + WAYS_BACK);
+        let total: f64 = enabled.iter().map(|it| probe.rate(it.0, it.1)).sum();
         let walks = WALKS / enabled.len().max(1);
         for ((channel, pace), walk) in
             (0..=walks).flat_map(|walk| enabled.iter().map(move |&it| (it, walk)))
@@ -132,7 +134,7 @@ impl Excursions {
                     fired.push(next);
                 }
                 if walk > 0 {
-                    let share = if weight < SELDOM {
+                    let share = if weight < SELDOM && SELDOM * time * total > 1.0 {
                         rate * weight * time * DEPTH as f64 / walks as f64
                     } else {
                         0.0

@@ -230,8 +230,9 @@ impl Forecasts {
             if level == 0 {
                 let repaired = event.repairs.first().copied().flatten().map_or(1, |it| it.0);
                 let lasts = |time| self.outlasts(event, &self.bands[index], condition, time);
-                let [before, now, after] =
-                    [-0.5, 0.0, 0.5].map(|it| lasts((time + it * term.width).max(0.0)));
+                // A period that ends with the interval must not be left to rounding.
+                let [before, now, after] = [-0.5, 0.0, 0.5]
+                    .map(|it| lasts((time + it * term.width).max(0.0) * (1.0 + 1e-9)));
                 let ends = if term.repairing > 0.0 {
                     term.repairing * (before - after) / term.width
                 } else {
