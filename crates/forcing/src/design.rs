@@ -71,8 +71,9 @@ pub(crate) enum Usual {
 pub(crate) enum Period {
     /// From the start to the deadline.
     Mission,
-    /// From one regeneration to the next: an arrival in the usual state that sets all its clocks.
-    Cycle,
+    /// From a regeneration, which is an arrival in the usual state that sets all its clocks, to the first one
+    /// after the `least` time.
+    Cycles { least: f64 },
     /// A stretch of this `length`, after a random time between the `warm_up` and 1.5 times that. The
     /// `stationary` clocks begin as at a random moment.
     Window { stationary: Vec<usize>, warm_up: f64, length: f64 },
@@ -88,6 +89,8 @@ pub(crate) struct Pass {
     pub is_lead_in: bool,
     /// The product of weight and value that its trials are kept near.
     pub scale: f64,
+    /// The factor by which that product may fall further before the roulette.
+    pub width: f64,
     /// The blind trials of each departure from the start or from the usual states.
     pub blind: f64,
 }
@@ -170,8 +173,9 @@ impl Design {
     /// Whether its numbers are in range, whatever the process.
     pub fn is_consistent(&self) -> bool {
         let is_size = |number: f64| (0.0..f64::INFINITY).contains(&number);
-        let is_pass =
-            |it: &Pass| it.scale > 0.0 && is_size(it.blind) && it.points[0] <= it.points[1];
+        let is_pass = |it: &Pass| {
+            it.scale > 0.0 && it.width >= 1.0 && is_size(it.blind) && it.points[0] <= it.points[1]
+        };
         self.window().is_none_or(|(warm_up, length)| is_size(warm_up) && is_size(length))
             && !self.passes.is_empty()
             && self.passes.iter().all(is_pass)
@@ -184,7 +188,7 @@ impl fmt::Display for Origin {
             Self::Start => write!(f, "the start"),
             Self::Visit(_) => write!(f, "a visit to the usual state"),
             Self::Main(_, Period::Mission) => write!(f, "a main trial through the mission"),
-            Self::Main(_, Period::Cycle) => write!(f, "a main trial between regenerations"),
+            Self::Main(_, Period::Cycles { .. }) => write!(f, "a main trial between regenerations"),
             Self::Main(_, Period::Window { stationary, warm_up, length }) => {
                 let clocks = stationary.len();
                 write!(

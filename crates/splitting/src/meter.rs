@@ -56,6 +56,11 @@ impl<'a> Meter<'a> {
         Ok(())
     }
 
+    /// Ends the work now if it is cancelled. That is for events which are too slow to wait for the next check.
+    pub fn check(&self) -> Result<(), Halt> {
+        if (self.cancelled)() { Err(Halt::Cancelled) } else { Ok(()) }
+    }
+
     /// Makes and counts the events of a `stretch`, but none past the next check. Gives its time.
     #[inline(always)]
     pub(crate) fn advance<P: Process>(

@@ -153,6 +153,9 @@ impl<P: Forcible> Engine<P> {
         tally: &mut Tally,
     ) -> Result<(), Halt> {
         let Self { process, design, guides, coins, overdue, explainer, explanation } = self;
+        if guides[0].1.cost() > 1.0 {
+            meter.check()?;
+        }
         let whole = guides[0].0.clone();
         let causes = explanation.as_ref().map_or(0, |it| it.sums());
         scratch.trials.clear();

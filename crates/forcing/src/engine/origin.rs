@@ -37,7 +37,7 @@ impl<P: Forcible> Run<'_, '_, P> {
                 let state = self.process.start(self.random)?;
                 self.follow_main(&mut Trial { state, mark }, f64::INFINITY)
             }
-            Origin::Main(_, Period::Cycle) => {
+            Origin::Main(_, Period::Cycles { .. }) => {
                 let state = self
                     .process
                     .state_with(origin.usual_state().unwrap_or_default(), self.random)?;
@@ -68,8 +68,10 @@ impl<P: Forcible> Run<'_, '_, P> {
 
     /// Lets `main` follow the model until its period is over, or until the time `end`.
     fn follow_main(&mut self, main: &mut Trial<P::State>, end: f64) -> Result<(), Halt> {
-        let (task, is_cycle) =
-            (self.task, matches!(self.design.origin, Origin::Main(_, Period::Cycle)));
+        let (task, least) = match self.design.origin {
+            Origin::Main(_, Period::Cycles { least }) => (self.task, least),
+            _ => (self.task, f64::INFINITY),
+        };
         let denominator = self.design.origin.quantities(task).get(1).copied();
         let (mut is_inside, mut before) = (self.is_usual(main), Vec::new());
         while main.mark.time < end {
@@ -115,8 +117,10 @@ impl<P: Forcible> Run<'_, '_, P> {
             if denominator.is_some() {
                 self.scratch.sums[1] += scored;
             }
-            let regenerates =
-                is_cycle && fired.is_some() && is_inside && is_fresh(self.process, &main.state);
+            let regenerates = main.mark.time >= least
+                && fired.is_some()
+                && is_inside
+                && is_fresh(self.process, &main.state);
             if regenerates || task.is_timed() && main.mark.points == task.times.len() {
                 break;
             }

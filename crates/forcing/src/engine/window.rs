@@ -64,9 +64,9 @@ impl<P: Forcible> Run<'_, '_, P> {
         let crowding = square(square((self.copies / CROWD).max(1.0)));
         let unit = mark.weight / (self.pass.scale * crowding);
         let wanted = unit * guided;
-        let count = match wanted {
-            ..LOWER_BOUND => 2.0 * wanted,
-            LOWER_BOUND..UPPER_BOUND => 1.0,
+        let count = match wanted * self.pass.width {
+            low @ ..LOWER_BOUND => 2.0 * low,
+            _ if wanted < UPPER_BOUND => 1.0,
             _ => wanted.min(MOST_CHILDREN).round(),
         };
         let blind = if self.pass.blind > 0.0 {

@@ -60,7 +60,7 @@ impl<P: Forcible> Planner<'_, P> {
                 if visits.fresh >= 4.0 * OFTEN
                     && (task.is_long_run() || is_long && is_first(&usual)) =>
             {
-                Origin::Main(Usual::State(usual), Period::Cycle)
+                Origin::Main(Usual::State(usual), Period::Cycles { least: 0.0 })
             }
             _ if task.is_long_run() || is_long => {
                 Origin::Main(usual.map_or(Usual::Below(0.0), |it| Usual::State(it.0)), window)
@@ -144,6 +144,7 @@ impl<P: Forcible> Planner<'_, P> {
             points: [0, task.times.len().max(1) - 1],
             is_lead_in,
             scale: 1.0,
+            width: 1.0,
             blind: 0.0,
         };
         let quantities = origin.quantities(task);
@@ -167,35 +168,42 @@ impl<P: Forcible> Planner<'_, P> {
         else {
             return Ok(Draft { is_unsolved: true, ..draft });
         };
-        let has_window = engine.design.window().is_some();
-        if has_window || needs_return && !is_table {
-            let root = self.root(&engine.design.origin)?;
-            let relaxation = self.relaxation(&engine.design)?;
-            let probe = &mut Probe::new(&mut self.process, self.subject.cancelled);
-            let mut excursions = Excursions::follow(probe, task, &root)?;
-            if let Origin::Main(_, period @ Period::Window { .. }) = &mut engine.design.origin {
-                let times = [RELAXATIONS * relaxation, self.survey.time / self.survey.events];
-                let shows;
-                (*period, shows) = excursions.period(
-                    (probe.process, &self.survey.first),
-                    times,
-                    self.subject.window,
-                );
-                draft.start_shows = if task.ends_at_goal() { shows } else { 0.0 };
-            } else {
-                excursions.doubt = excursions.seldom_left(probe.process).or(excursions.doubt);
-            }
-            // Runs that come to rest show no usual state, and have been watched to their ends.
-            (draft.doubt, self.events) = (
-                excursions.doubt.filter(|_| self.survey.runs == 0.0 || !task.is_long_run()),
-                self.events + probe.meter.events(),
-            );
+        if needs_return && (!is_table || matches!(engine.design.origin, Origin::Main(..))) {
+            (draft.doubt, draft.start_shows) = self.plan_long_run(&mut engine.design)?;
         }
         if let Origin::Main(Usual::Below(_), period) = &engine.design.origin {
             let period = period.clone();
             engine.design.origin = Origin::Main(Usual::Below(self.median(&mut engine)?), period);
         }
         Ok(Draft { engine: Some(engine), ..draft })
+    }
+
+    /// Follows excursions from the usual state of `design`, and sets the period of its main trial if it has one.
+    /// Gives what speaks against it, and how much a mean time may be off.
+    fn plan_long_run(&mut self, design: &mut Design) -> Result<(Option<Doubt>, f64), Halt> {
+        let (task, root) = (self.subject.task, self.root(&design.origin)?);
+        let (least, gap) =
+            (RELAXATIONS * self.relaxation(design)?, self.survey.time / self.survey.events);
+        let probe = &mut Probe::new(&mut self.process, self.subject.cancelled);
+        let excursions = Excursions::follow(probe, task, &root)?;
+        let (mut doubt, mut start_shows) = (excursions.seldom_left(probe.process), 0.0);
+        if let Origin::Main(_, period) = &mut design.origin {
+            let cycles = excursions.cycles(probe.process, gap);
+            let window = excursions.window(
+                (probe.process, &self.survey.first),
+                [least, gap],
+                self.subject.window,
+            );
+            let has_cycles =
+                matches!(period, Period::Cycles { .. }) && cycles.length < window.length;
+            let plan = if has_cycles { cycles } else { window };
+            (*period, doubt) = (plan.period, doubt.filter(|_| has_cycles).or(plan.doubt));
+            start_shows = if task.ends_at_goal() { plan.start_shows } else { 0.0 };
+        }
+        self.events += probe.meter.events();
+        // Runs that come to rest show no usual state, and have been watched to their ends.
+        let is_open = self.survey.runs == 0.0 || !task.is_long_run();
+        Ok((excursions.doubt.or(doubt).filter(|_| is_open), start_shows))
     }
 
     /// The value, if a `chain` proves it to be 0, 1 or infinite.

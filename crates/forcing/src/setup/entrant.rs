@@ -6,7 +6,7 @@ use seldom_sim::Forcible;
 use seldom_splitting::{Cancel, Halt, Meter, Purpose, Round, Runner, Sampler, Stream, Tally};
 
 use super::guides::Source;
-use super::long_run::Doubt;
+use super::long_run::{Doubt, LEAST_HITS};
 use crate::design::{Origin, Recipe};
 use crate::engine::{Engine, Scratch};
 use crate::task::Quantity;
@@ -17,9 +17,10 @@ const TRIALS: f64 = 4.0;
 const MOST_TRIALS: f64 = 128.0;
 /// The runs that place the windows.
 const PLACING_RUNS: u64 = 8;
-/// The hits from which a pilot tells its work, and those that an estimate needs at least.
+/// The hits from which a pilot tells its work.
 const TELLING_HITS: u64 = 5;
-const LEAST_HITS: f64 = 100.0;
+/// A value function is far too high if its pilots score less than this share of what it expects.
+const OVERRATED: f64 = 0.1;
 
 /// An engine with what its pilot runs have shown.
 pub struct Entrant<P: Forcible> {
@@ -120,6 +121,19 @@ impl<P: Forcible> Entrant<P> {
         }
         (self.tally, self.sampler) = Default::default();
         Ok(meter.events())
+    }
+
+    /// The same with a wider window, if its value function is far too high. The value of a trial then falls on
+    /// its way to the goal, and the roulette would end it.
+    pub(super) fn widened(&self, purpose: Purpose) -> Option<Self> {
+        let found = self.tally.samples.first().mean().abs() / self.expected;
+        let is_guided = matches!(self.engine.design.recipe, Recipe::Table { .. } | Recipe::Diagram);
+        (is_guided && found < OVERRATED && self.tally.runs >= 2).then(|| {
+            let (mut engine, source, doubt) =
+                (self.engine.clone(), self.source.clone(), self.doubt.clone());
+            engine.design.passes[0].width = found.max(f64::MIN_POSITIVE.sqrt()).recip();
+            Self { engine, source, doubt, purpose, tally: Tally::default(), sampler: None, ..*self }
+        })
     }
 
     /// Makes pilot runs until they have taken this `work`, and gives the events that it has added.

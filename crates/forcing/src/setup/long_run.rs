@@ -3,8 +3,10 @@
 //! It need not outlast a life of 1e12 hours. A clock that only its own expiry renews has a known
 //! distribution of its time left in the long run, and begins with that. Only the others are waited for.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
+use seldom_maths::exp;
 use seldom_model::Distribution;
 use seldom_sim::{Forcible, Pace};
 use seldom_splitting::Halt;
@@ -31,6 +33,8 @@ const ROUNDS: f64 = 12.0;
 /// A clock counts as renewed by itself alone if others set or stop it in less than this share of its rounds.
 /// Its mean hazard is then right to about that share.
 const UNDISTURBED: f64 = 1e-3;
+/// The fewest runs with a hit that an estimate needs.
+pub(super) const LEAST_HITS: f64 = 100.0;
 /// The length of a main trial in warm-ups, so that those take a third of its events.
 const LENGTH: f64 = 2.5;
 
@@ -71,11 +75,40 @@ impl fmt::Display for Doubt {
     }
 }
 
+/// A clock with memory that runs in a usual state, or right after an event out of it.
+struct Clock {
+    channel: usize,
+    law: Distribution,
+    /// If it does not run in the usual state, the rate of the events that start it.
+    started: Option<f64>,
+    /// The rate at which other events set or stop it.
+    disturbed: f64,
+    /// Whether it runs on after its own expiry.
+    runs_on: bool,
+    /// Whether the way back from another event has waited for it.
+    is_awaited: bool,
+}
+
+impl Clock {
+    fn new(channel: usize, law: Distribution, started: Option<f64>) -> Self {
+        Self { channel, law, started, disturbed: 0.0, runs_on: false, is_awaited: false }
+    }
+
+    /// The greatest age, within a factor of 2, beyond which it spends a share of the time that matters. It comes
+    /// with the mean time between two rounds that last so long. Both are 0 if there is none.
+    fn tail(&self) -> [f64; 2] {
+        let (law, cut) = (self.law, ROUNDS / self.disturbed);
+        let round = if cut.is_finite() { law.limited_mean(cut) } else { law.mean() };
+        let rate = self.started.unwrap_or(round.recip());
+        let ages = std::iter::successors(Some(law.mean()), |age| Some(2.0 * age));
+        let last = ages.take_while(|&age| rate * (round - law.limited_mean(age)) > HIDDEN).last();
+        last.map_or([0.0; 2], |age| [age, exp(law.hazard(age)) / rate])
+    }
+}
+
 /// What the events out of a usual state lead to.
 pub(super) struct Excursions {
-    /// Each clock with memory that runs there, with the rate at which others set or stop it, and whether it
-    /// runs on after its own expiry.
-    clocks: Vec<(usize, Distribution, f64, bool)>,
+    clocks: Vec<Clock>,
     /// The longest time that one has taken.
     pub longest: f64,
     /// The share of the time that is taken by those which plain runs seldom make, and the first event of one.
@@ -96,13 +129,13 @@ impl Excursions {
         let enabled = Vec::from_iter(probe.process.enabled(&usual));
         let clocks = enabled
             .iter()
-            .filter_map(|it| Some((it.0, probe.process.distribution(it.0)?, 0.0, false)));
+            .filter_map(|it| Some(Clock::new(it.0, probe.process.distribution(it.0)?, None)));
         let mut all =
             Self { clocks: clocks.collect(), longest: 0.0, hidden: (0.0, 0), doubt: None };
         let (variables, last) =
             (probe.process.variables(&usual).to_vec(), probe.meter.events() + WAYS_BACK);
         let total: f64 = enabled.iter().map(|it| probe.rate(it.0, it.1)).sum();
-        let walks = WALKS / enabled.len().max(1);
+        let (walks, mut started) = (WALKS / enabled.len().max(1), BTreeMap::new());
         for ((channel, pace), walk) in
             (0..=walks).flat_map(|walk| enabled.iter().map(move |&it| (it, walk)))
         {
@@ -114,6 +147,12 @@ impl Excursions {
                 let Some(weight) = walk_blindly(probe, &mut state, depth)? else { continue };
                 let changed = differences(&variables, probe.process.variables(&state));
                 let runs_on = probe.process.pace(&state, channel).is_some();
+                if walk == 0 && !probe.process.is_markovian() {
+                    let after = probe.process.enabled(&state).map(|it| it.0);
+                    for clock in after.filter(|&it| probe.process.pace(&usual, it).is_none()) {
+                        *started.entry(clock).or_insert(0.0) += rate;
+                    }
+                }
                 while changed.iter().any(|&it| probe.process.variables(&state)[it] != variables[it])
                     && probe.meter.events() < last
                 {
@@ -146,17 +185,23 @@ impl Excursions {
                     all.longest = all.longest.max(if share > HIDDEN { time } else { 0.0 });
                 } else {
                     fired.sort_unstable();
-                    for (clock, _, disturbed, is_periodic) in &mut all.clocks {
-                        let is_older = matches!(probe.process.pace(&state, *clock), Some(Pace::Age(age)) if age > time * (1.0 - 1e-6));
-                        *disturbed +=
-                            if is_older || fired.binary_search(clock).is_ok() { 0.0 } else { rate };
-                        *is_periodic |= *clock == channel && runs_on;
+                    for clock in &mut all.clocks {
+                        let pace = probe.process.pace(&state, clock.channel);
+                        let is_older =
+                            matches!(pace, Some(Pace::Age(age)) if age > time * (1.0 - 1e-6));
+                        let has_fired = fired.binary_search(&clock.channel).is_ok();
+                        clock.disturbed += if is_older || has_fired { 0.0 } else { rate };
+                        clock.runs_on |= clock.channel == channel && runs_on;
+                        clock.is_awaited |= clock.channel != channel && has_fired;
                     }
                     all.longest = all.longest.max(time);
                 }
                 probe.recycle(state);
             }
         }
+        all.clocks.extend(started.into_iter().filter_map(|(channel, rate)| {
+            Some(Clock::new(channel, probe.process.distribution(channel)?, Some(rate)))
+        }));
         Ok(all)
     }
 
@@ -165,43 +210,65 @@ impl Excursions {
         (self.hidden.0 > HIDDEN).then(|| Doubt::NoReturn(process.name(self.hidden.1)))
     }
 
-    /// The period of a main trial that needs a warm-up of at least `least`, and makes events this `gap` apart.
-    /// Gives it with the time for which the start shows.
-    pub fn period<P: Forcible>(
-        &mut self,
+    /// The cycles of a main trial whose events are this `gap` apart. They are so many that the fewest runs which
+    /// count meet the long rounds of each clock. A ratio would otherwise lack their time.
+    pub fn cycles<P: Forcible>(&self, process: &P, gap: f64) -> Plan {
+        let needs = self.clocks.iter().map(|it| (it.tail()[1] / LEAST_HITS, it.channel));
+        let (needed, slowest) =
+            needs.max_by(|one, other| one.0.total_cmp(&other.0)).unwrap_or_default();
+        let least = needed.min(MOST_EVENTS * gap);
+        let doubt = (needed > 3.0 * least).then(|| Doubt::SlowClock(process.name(slowest)));
+        Plan { period: Period::Cycles { least }, length: needed, start_shows: 0.0, doubt }
+    }
+
+    /// The window of a main trial that needs a warm-up of at least `least`, and makes events this `gap` apart.
+    pub fn window<P: Forcible>(
+        &self,
         (process, first): (&P, &P::State),
         [least, gap]: [f64; 2],
         asked: Window,
-    ) -> (Period, f64) {
-        let is_periodic =
-            |it: &&(_, Distribution, _, bool)| matches!(it.1, Distribution::Dirac { .. }) && it.3;
+    ) -> Plan {
+        let is_periodic = |it: &&Clock| matches!(it.law, Distribution::Dirac { .. }) && it.runs_on;
         // Periodic clocks stay in step with each other for ever.
         let are_in_step = self.clocks.iter().filter(is_periodic).count() > 1;
         let (mut stationary, mut needed) = (Vec::new(), least.max(ROUNDS * self.longest.max(gap)));
-        let (mut shows, mut slowest) = (needed, None);
-        for own @ &(clock, law, disturbed, _) in &self.clocks {
-            let round = law.mean().min(disturbed.recip());
-            shows = shows.max(round);
-            if disturbed * law.mean() < UNDISTURBED
-                && process.pace(first, clock).is_some()
-                && !(are_in_step && is_periodic(&own))
-            {
-                stationary.push(clock);
-                continue;
-            }
+        let (mut start_shows, mut slowest) = (needed, None);
+        for clock @ &Clock { channel, law, disturbed, .. } in &self.clocks {
+            let ([tail, _], is_usual) = (clock.tail(), clock.started.is_none());
+            let round = if is_usual { law.mean().min(disturbed.recip()) } else { 0.0 };
             let is_steady = round == law.mean() && law.hazard(round / 2.0) < 0.1;
-            let own = round * ROUNDS * if is_steady { 4.0 } else { 1.0 };
-            (needed, slowest) = if own > needed { (own, Some(clock)) } else { (needed, slowest) };
+            let mut own = (round * ROUNDS * if is_steady { 4.0 } else { 1.0 }).max(2.0 * tail);
+            if is_usual
+                && disturbed * law.mean().max(tail) < UNDISTURBED
+                && process.pace(first, channel).is_some()
+                && !(are_in_step && is_periodic(&clock))
+            {
+                stationary.push(channel);
+                // What waits for the clock must have had the time to happen.
+                own = if clock.is_awaited { 2.0 * tail } else { 0.0 };
+            }
+            start_shows = start_shows.max(round).max(tail / 2.0);
+            (needed, slowest) = if own > needed { (own, Some(channel)) } else { (needed, slowest) };
         }
         let warm_up = asked.warm_up.unwrap_or(needed.min(least.max(MOST_EVENTS * gap)));
         // A third of the time still gives a clock four rounds or more.
-        if needed > 3.0 * warm_up && asked.warm_up.is_none() {
-            let name = slowest.map_or("a repair".into(), |clock| process.name(clock));
-            self.doubt.get_or_insert(Doubt::SlowClock(name));
-        }
+        let doubt = (needed > 3.0 * warm_up && asked.warm_up.is_none()).then(|| {
+            Doubt::SlowClock(slowest.map_or("a repair".into(), |clock| process.name(clock)))
+        });
         let length = asked.length.unwrap_or(LENGTH * warm_up.max(needed.min(MOST_EVENTS * gap)));
-        (Period::Window { stationary, warm_up, length }, shows)
+        let period = Period::Window { stationary, warm_up, length };
+        Plan { period, length: (1.0 + LENGTH) * needed, start_shows, doubt }
     }
+}
+
+/// A period for a main trial.
+pub(super) struct Plan {
+    pub period: Period,
+    /// The time that a run would have to take.
+    pub length: f64,
+    /// About the time by which the start may move a mean time.
+    pub start_shows: f64,
+    pub doubt: Option<Doubt>,
 }
 
 /// Makes so many events from `state` on, each as likely as any other. Gives the likelihood ratio of that, unless

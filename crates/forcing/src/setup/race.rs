@@ -231,6 +231,16 @@ impl<'a, P: Forcible> Race<'a, P> {
             expected: 0.0,
         };
         self.events += entrant.place_windows(LONGEST_PILOT, self.cancelled)?;
+        self.admit(entrant, work)?;
+        let purpose = self.purpose();
+        match self.entrants[self.entrants.len() - 1].widened(purpose) {
+            Some(wider) if self.work() > WORTH * work => self.admit(wider, work),
+            _ => Ok(()),
+        }
+    }
+
+    /// Makes the first pilot of `entrant`, with this `work` or a few times that.
+    fn admit(&mut self, entrant: Entrant<P>, mut work: f64) -> Result<(), Halt> {
         self.entrants.push(entrant);
         self.extend(self.entrants.len() - 1, work)?;
         // Runs that are long, or have had a hit, may well tell after some more.

@@ -173,7 +173,7 @@ fn a_main_trial_sends_out_the_excursions_between_inspections() {
     let case = Case::new(text, "unavailability");
     for recipe in [WHOLE_TABLE, Recipe::Diagram] {
         let runs = case.assert_finds(recipe, 6e-15 / 4.0);
-        assert!(matches!(runs.engine.design.origin, Origin::Main(_, Period::Cycle)));
+        assert!(matches!(runs.engine.design.origin, Origin::Main(_, Period::Cycles { .. })));
     }
 }
 

@@ -16,7 +16,7 @@ use self::chain::{Move, SLOTS, View};
 pub(crate) use self::solve::Problem;
 use self::solve::Solution;
 use super::bands::band_at;
-use super::{Step, ValueFunction, slice_at};
+use super::{Step, ValueFunction};
 use crate::task::Quantity;
 
 #[derive(Clone)]
@@ -91,9 +91,8 @@ impl<P: Forcible> ValueFunction<P> for Table {
     #[inline]
     fn value(&mut self, delay: f64) -> f64 {
         let Some(node) = self.node else { return self.solution.bound };
-        let (ages, slice) =
-            (self.ages(node, delay), slice_at(&self.solution.starts, self.time + delay));
-        self.solution.values[slice][self.cells.cell(node, |slot, _| ages[slot])]
+        let ages = self.ages(node, delay);
+        self.solution.at(self.time + delay)(self.cells.cell(node, |slot, _| ages[slot]))
     }
 
     #[inline]
@@ -101,16 +100,15 @@ impl<P: Forcible> ValueFunction<P> for Table {
         let Some(node) = self.node else {
             return steps.iter_mut().for_each(|step| step.value = self.solution.bound);
         };
-        let (chain, ages, Solution { starts, values, .. }) =
-            (&*self.cells.chain, self.ages(node, delay), &*self.solution);
-        let slice = slice_at(starts, self.time + delay + f64::from(self.is_discrete));
-        let (values, counts) = (&values[slice], f64::from(self.time >= self.start));
+        let (chain, ages) = (&*self.cells.chain, self.ages(node, delay));
+        let value = self.solution.at(self.time + delay + f64::from(self.is_discrete));
+        let counts = f64::from(self.time >= self.start);
         let after = |of: &Move| {
             let worth = chain.edges(of).iter().map(|edge| {
                 let later = if self.cells.returns(edge, &ages) {
                     0.0
                 } else {
-                    values[self.cells.target(edge, &ages)]
+                    value(self.cells.target(edge, &ages))
                 };
                 edge.chance * (counts * Problem::earned(self.quantity, edge) + later)
             });

@@ -10,7 +10,7 @@ use seldom_splitting::{Cancel, Halt};
 use super::cells::Cells;
 use super::chain::{Edge, Node};
 use crate::task::{Quantity, Question, Task};
-use crate::value::MeanRates;
+use crate::value::{MeanRates, slice_at};
 
 /// The rate at which a cell with a known value is left. Nothing else counts beside it.
 const AT_ONCE: f64 = 1e150;
@@ -43,10 +43,29 @@ pub(crate) struct Problem<'a> {
 pub(super) struct Solution {
     /// The time at which each slice begins.
     pub starts: Vec<f64>,
+    /// That at which the last one ends.
+    end: f64,
     /// By slice and cell, the value at the beginning of the slice. Then those at the deadline.
     pub values: Vec<Vec<f64>>,
     /// The value of a state that is not in the table.
     pub bound: f64,
+}
+
+impl Solution {
+    /// The value of each cell at `time`. One that rises within its slice does so exponentially, and one that falls
+    /// keeps its height.
+    #[inline]
+    pub fn at(&self, time: f64) -> impl Fn(usize) -> f64 {
+        let slice = slice_at(&self.starts, time);
+        let (start, end) = (self.starts[slice], self.starts.get(slice + 1).unwrap_or(&self.end));
+        let passed = ((time - start) / (end - start)).min(1.0);
+        let (values, later) =
+            (&self.values[slice], self.values.get(slice + 1).filter(|_| passed > 0.0));
+        move |cell| match (values[cell], later.map_or(0.0, |it| it[cell])) {
+            (now, later) if later > RISE * now && now > 0.0 => now * pow(later / now, passed),
+            (now, _) => now,
+        }
+    }
 }
 
 impl Problem<'_> {
@@ -154,7 +173,7 @@ impl Problem<'_> {
         values.reverse();
         // A DTMC's last step leads to the deadline itself.
         starts.extend((self.is_discrete && end.is_finite()).then_some(end));
-        Ok(Some(Solution { starts, values, bound }))
+        Ok(Some(Solution { starts, end, values, bound }))
     }
 
     /// The times at which the slices begin: about `count` of equal length, and ever shorter ones before each
