@@ -114,3 +114,30 @@ fn a_spent_budget_leaves_the_first_guess() {
     assert!(events < 120_000, "{events}");
     assert!((1..20).all(|q| at(&importance, &[q + 1, 0]) > at(&importance, &[q, 0])));
 }
+
+/// A job is lost if it still waits after 30 times its mean service.
+#[test]
+fn the_age_of_a_timer_leads_to_a_goal_that_needs_its_expiry() {
+    let model = iosa(
+        "module Job busy: bool; lost: bool; gap: clock; work: clock; timer: clock;
+           [] !busy @ gap -> (busy' = true) & (work' = exponential(1)) & (timer' = dirac(30));
+           [] busy @ work -> (busy' = false) & (gap' = exponential(1));
+           [] busy & !lost @ timer -> (lost' = true); endmodule
+         module Noise on: bool; turn: clock; [] @ turn -> (on' = !on) & (turn' = exponential(3)); endmodule",
+    );
+    let query = query(&model, "P=? [ F lost ]");
+    let process = Compiled::new(&model, &Observer::new(&query)).unwrap();
+    let rules = RunRules::from(&Objective::Until { deadline: f64::INFINITY });
+    let (budget, cancelled) = (1_000_000, &|| false);
+    let task = LearningTask {
+        model: &model,
+        query: &query,
+        process: &process,
+        graph: None,
+        rules,
+        seed: 1,
+        budget,
+        cancelled,
+    };
+    assert!(learn(&task).unwrap().importance.contains(&|part| *part == Expr::Age(2)));
+}

@@ -12,6 +12,7 @@ mod guess;
 mod likelihood;
 mod min_affine;
 mod selection;
+mod timers;
 mod tree;
 
 use rayon::prelude::*;
@@ -88,7 +89,15 @@ impl LearningTask<'_> {
     fn improve(&self, learned: &mut Learned, bound: &mut Option<Expr>) -> Result<(), Halt> {
         let shape = goal_shape(self.model, self.query);
         let mut process = self.process.clone();
-        let guesses = self.pilots(&process, 0, 1, learned, |pilot| guess(&shape, pilot))?;
+        let first_guess = |pilot: &mut Pilot<Compiled>| {
+            Ok(match timers::guess(self.model, self.query, pilot)? {
+                // The guards of the goal's events are then part of that.
+                Some(timers) if matches!(self.query, Query::Ratio { .. }) => timers,
+                Some(timers) => guess(&shape, pilot)? + timers,
+                None => guess(&shape, pilot)?,
+            })
+        };
+        let guesses = self.pilots(&process, 0, 1, learned, first_guess)?;
         let guesses = guesses.into_iter().chain(self.graph.map(StateGraph::importance));
         let candidates = features::candidates(self.model, &self.rules, guesses);
         let (features, precisions): (Vec<Expr>, Vec<f64>) = candidates.into_iter().unzip();

@@ -123,7 +123,7 @@ pub(crate) struct Chain {
 
 impl Chain {
     /// Tries up to `size` events from the `roots`, the first of which may be the usual state. Gives none if
-    /// an event has too many outcomes.
+    /// an event has too many outcomes, or enables a clock that has aged unseen.
     pub fn explore<P: Forcible>(
         probe: &mut Probe<P>,
         (task, keys): (&Task, Keys),
@@ -265,7 +265,7 @@ impl<S> Search<'_, S> {
         number
     }
 
-    /// Tries all events of a node, and says whether their outcomes could be listed.
+    /// Tries all events of a node, and says whether a table can hold them.
     fn expand<P: Forcible<State = S>>(
         &mut self,
         probe: &mut Probe<P>,
@@ -306,6 +306,12 @@ impl<S> Search<'_, S> {
                     };
                     let path = from * probe.rate(channel, pace) * count * chance;
                     let (target, mut sources) = (self.reach(probe, next, path), [FRESH; SLOTS]);
+                    let is_hidden = |&(_, clock, age): &(u64, usize, f64)| {
+                        age > 0.0 && probe.process.pace(&state, clock).is_none()
+                    };
+                    if self.views[1].slots.iter().any(is_hidden) {
+                        return Ok(false);
+                    }
                     for (source, &(_, clock, age)) in sources.iter_mut().zip(&self.views[1].slots) {
                         *source =
                             slot_of(&self.views[0], clock).filter(|_| age > 0.0).unwrap_or(FRESH);
