@@ -104,6 +104,11 @@ impl Origin {
         }
     }
 
+    /// The clocks that begin as at a random moment.
+    pub fn stationary(&self) -> &[usize] {
+        if let Self::Main(_, Period::Window { stationary, .. }) = self { stationary } else { &[] }
+    }
+
     /// Whether it can be that of `task` on a process with so many `channels`.
     pub fn suits(&self, task: &Task, channels: usize) -> bool {
         let is_ratio = !task.is_timed() && task.question != Question::Total;
@@ -111,11 +116,7 @@ impl Origin {
             Self::Start => !task.is_long_run(),
             Self::Visit(_) => is_ratio,
             Self::Main(_, Period::Mission) => task.deadline().is_finite(),
-            Self::Main(_, Period::Window { stationary, .. })
-                if stationary.iter().any(|&it| it >= channels) =>
-            {
-                false
-            }
+            _ if self.stationary().iter().any(|&it| it >= channels) => false,
             Self::Main(..) => is_ratio && task.question != Question::Reach,
         }
     }

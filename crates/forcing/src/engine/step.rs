@@ -149,17 +149,38 @@ impl<P: Forcible> Run<'_, '_, P> {
             (span.rate, span.hazard) = (0.0, 0.0);
             options.clear();
         } else {
-            // A value at one instant changes fast near it, which a look at the two ends would not show.
+            // What happens just before an instant, or before a fixed event that leads towards the goal, may count
+            // far more than a look at the two ends of a span shows. So the spans get ever shorter towards it.
+            let is_far = |time: f64| !options.is_empty() && time > 2.0 * self.value.finest();
             let is_instant = self.task.question == Question::Instant || now < self.task.start;
-            let nearest =
-                if is_instant && rate > 0.0 { (left / 2.0).max(self.value.finest()) } else { left };
             span.length = longest.min(length).min(MOST_HAZARD / rate);
-            span.length = if nearest < left { span.length.min(nearest) } else { span.length };
+            if is_instant && is_far(left) {
+                span.length = span.length.min(left / 2.0);
+            }
+            if let Some((_, channel)) = fixed.filter(|it| it.0 < 2.0 * span.length && it.0 <= left)
+                && self.is_harmful(trial, channel)
+            {
+                let cut = due > 2.0 * self.value.finest() && !options.is_empty();
+                span.length = span.length.min(if cut { due / 2.0 } else { due });
+                // No value function knows the time left so well.
+                trial.mark.blind = trial.mark.blind.max(self.pass.blind.ceil().min(1.0));
+            }
             self.shorten(&mut span, options);
         }
         span.fixed = fixed.filter(|it| it.0 <= span.length).map(|it| it.1);
         span.stop = stop.filter(|_| left <= span.length);
         Ok(span)
+    }
+
+    /// Whether the fixed event of `channel` comes after a time that is long for the model, and keeps or raises the
+    /// value of `trial`.
+    fn is_harmful(&mut self, trial: &Trial<P::State>, channel: usize) -> bool {
+        let time = self.process.distribution(channel).map_or(0.0, Distribution::mean);
+        let mut after = [Step { channel, chance: 1.0, value: 0.0 }];
+        time > MOST_CHANGE * self.value.finest() && {
+            self.value.look_ahead(self.process, &trial.state, 0.0, &mut after);
+            2.0 * after[0].value > self.value.value(0.0)
+        }
     }
 
     /// Shortens `span` until its hazard is bounded and the value changes little in it.

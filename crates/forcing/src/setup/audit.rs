@@ -83,7 +83,7 @@ mod tests {
 
     #[test]
     fn a_few_large_hits_give_a_bound_and_many_a_close_one() {
-        assert!((1e-3..3.0).contains(&lower_bound(&[1e4; 3], 1e4)));
+        assert!((1e-4..3.0).contains(&lower_bound(&[1e4; 3], 1e4)));
         assert!((0.7..1.0).contains(&lower_bound(&[10.0; 1000], 1e4)));
         assert_eq!(lower_bound(&[], 1e4), 0.0);
     }

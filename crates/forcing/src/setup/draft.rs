@@ -163,14 +163,13 @@ impl<P: Forcible> Planner<'_, P> {
                 passes.extend([own, Quantity::Returns].map(|it| pass(it, true)));
             }
         }
-        let Some(mut engine) =
-            self.engine_from(Design { origin, recipe, passes }, &draft.source)?
-        else {
+        let mut design = Design { origin, recipe, passes };
+        if needs_return && (!is_table || matches!(design.origin, Origin::Main(..))) {
+            (draft.doubt, draft.start_shows) = self.plan_long_run(&mut design)?;
+        }
+        let Some(mut engine) = self.engine_from(design, &draft.source)? else {
             return Ok(Draft { is_unsolved: true, ..draft });
         };
-        if needs_return && (!is_table || matches!(engine.design.origin, Origin::Main(..))) {
-            (draft.doubt, draft.start_shows) = self.plan_long_run(&mut engine.design)?;
-        }
         if let Origin::Main(Usual::Below(_), period) = &engine.design.origin {
             let period = period.clone();
             engine.design.origin = Origin::Main(Usual::Below(self.median(&mut engine)?), period);

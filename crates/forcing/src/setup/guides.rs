@@ -170,6 +170,7 @@ impl<P: Forcible> Planner<'_, P> {
                         task: &task,
                         quantity: pass.quantity,
                         rates: &self.rates,
+                        stationary: design.origin.stationary(),
                         is_discrete: self.process.is_discrete(),
                         finest: self.survey.finest,
                         edges: EDGES * size as f64,

@@ -231,7 +231,9 @@ impl Excursions {
         let is_periodic = |it: &&Clock| matches!(it.law, Distribution::Dirac { .. }) && it.runs_on;
         // Periodic clocks stay in step with each other for ever.
         let are_in_step = self.clocks.iter().filter(is_periodic).count() > 1;
-        let (mut stationary, mut needed) = (Vec::new(), least.max(ROUNDS * self.longest.max(gap)));
+        // Within a short run, stationary clocks keep their unknown ages, so any two can be made to coincide.
+        let excursion = if self.longest > 0.0 { self.longest } else { gap };
+        let (mut stationary, mut needed) = (Vec::new(), least.max(ROUNDS * excursion));
         let (mut start_shows, mut slowest) = (needed, None);
         for clock @ &Clock { channel, law, disturbed, .. } in &self.clocks {
             let ([tail, _], is_usual) = (clock.tail(), clock.started.is_none());

@@ -142,7 +142,7 @@ fn share_underrated(case: &Case, recipe: Recipe) -> Option<f64> {
 
 #[test]
 fn value_functions_err_upward() {
-    let cut_off = Recipe::Table { size: 60, is_lumped: false };
+    let cut_off = Recipe::Table { size: 150, is_lumped: false };
     for recipe in [Recipe::Diagram, cut_off] {
         let mut tried = 0;
         for text in (0..40).map(random_tree) {
@@ -181,7 +181,8 @@ fn a_main_trial_sends_out_the_excursions_between_inspections() {
 #[test]
 fn an_overdue_clock_ends_the_usual_state() {
     let text = "module Job hits: [0..3]; work: clock; shock: clock;
-        [] @ work -> (hits' = 0) & (work' = hyperexponential2(0.9999, 1, 0.001));
+        [] @ work -> (hits' = 0) & (work' = hyperexponential2(0.9999, 1, 0.001))
+           & (shock' = exponential(1e-6));
         [] hits < 3 @ shock -> (hits' = hits + 1) & (shock' = exponential(1e-6)); endmodule";
     let case = Case::new(text, "S(hits == 3)");
     assert_eq!(case.assert_finds(WHOLE_TABLE, case.solved()).engine.overdue.len(), 1);

@@ -64,7 +64,13 @@ pub(crate) fn bands(law: Distribution, resolution: f64, [shortest, oldest]: [f64
             return all;
         }
         let expires = -exp_m1(-hazard);
-        let time = width * if hazard > 0.0 { (expires / hazard).max(-exp_m1(-1.0)) } else { 1.0 };
+        // The moments of a heavy tail come from the clocks that outlast the band, and so spend all of it there.
+        let time = width
+            * if hazard > 0.0 && !is_heavy(law) {
+                (expires / hazard).max(-exp_m1(-1.0))
+            } else {
+                1.0
+            };
         all.push(Band { start, ageing: exp(-hazard) / time, expiry: expires / time });
         (start, last_width) = (start + width, width);
     }

@@ -139,15 +139,15 @@ impl CrossCheck {
         }
         let [least, most] = self.bounds;
         let bounds = [
-            least.filter(|&it| it > interval.upper).zip(Some("least")),
-            most.filter(|&it| it < interval.lower).zip(Some("most")),
+            least.filter(|&it| it > interval.upper).zip(Some(("least", f64::INFINITY))),
+            most.filter(|&it| it < interval.lower).zip(Some(("most", 0.0))),
         ];
-        for (bound, side) in bounds.into_iter().flatten().filter(|_| summary.hits > 0) {
+        for (bound, (side, end)) in bounds.into_iter().flatten().filter(|_| summary.hits > 0) {
             warnings.push(WarningKind::Contradicted.says(format!(
                 "an independent check shows that the value is at {side} {bound:.2e}, so these runs miss a way to \
-                 the goal; the interval is widened to hold that"
+                 the goal; the interval is left open on that side"
             )));
-            (wider.lower, wider.upper) = (wider.lower.min(bound), wider.upper.max(bound));
+            (wider.lower, wider.upper) = (wider.lower.min(end), wider.upper.max(end));
         }
         let negligible = rel_error * interval.estimate;
         let mut missed = self

@@ -12,6 +12,8 @@ use super::{CrossCheck, Pilots, Program, Setup, plan, timing};
 use crate::request::Abort;
 use crate::result::WarningKind;
 
+const FEW_COMMANDS: usize = 20;
+
 const TRAPS: &str = "the model has a trap that runs never leave: if they fall into it only after \
     the warm-up, the long-run value is far from this one";
 
@@ -24,8 +26,12 @@ impl<'m> ModelQuery<'m> {
         let (query, settings) = (self.query, pilots.settings);
         let (network, is_reduced) = self.network(settings);
         let transient = matches!(query, Query::Until { .. });
+        // After the default method's tables, the states are worth only the time that a few commands would take.
+        let bytes = pilots.worth.map_or(GRAPH_BYTES, |_| {
+            GRAPH_BYTES * FEW_COMMANDS / network.commands.len().max(FEW_COMMANDS)
+        });
         let graph = (transient || settings.chooses_importance())
-            .then(|| StateGraph::new(network, query, GRAPH_BYTES).ok())
+            .then(|| StateGraph::new(network, query, bytes).ok())
             .flatten();
         let few_states = graph.is_some();
         let lost = lost_states(network, query, graph.as_ref())?;

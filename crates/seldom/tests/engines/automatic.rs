@@ -55,8 +55,8 @@ fn the_queues_upstream_of_the_goal_are_learned() {
           [pass{i}!] q{i} > 0 @ work{i} -> (q{i}' = q{i} - 1) & (work{i}' = exponential(i + 1));
         endmodule }";
     let model = Model::parse("line.sa", text, &[]).unwrap();
-    let found =
-        estimate(&model, "S(q_3 >= 20)", &json!({"rel_error": 0.15, "max_events": 150_000_000}));
+    let settings = json!({"engine": "restart", "rel_error": 0.15, "max_events": 150_000_000});
+    let found = estimate(&model, "S(q_3 >= 20)", &settings);
     assert_eq!(found.method.importance, Importance::Learned);
     assert_covers(&found, 0.25_f64.powi(20));
 }
@@ -81,8 +81,8 @@ fn rare_failures_during_short_repairs_are_split_for() {
 #[test]
 fn a_long_run_that_ends_in_a_rare_trap_is_proven_or_warned_of() {
     let timed = "module Walk x: [0..20]; step: clock;
-        [] x < 20 @ step -> 0.2 : (x' = x + 1) & (step' = uniform(0, 1))
-                          + 0.8 : (x' = max(x - 1, 0)) & (step' = uniform(0, 1)); endmodule";
+        [] x < 20 @ step -> 0.2 : (x' = x + 1) & (step' = dirac(1))
+                          + 0.8 : (x' = max(x - 1, 0)) & (step' = dirac(1)); endmodule";
     let timed = Model::parse("walk.sa", timed, &[]).unwrap();
     let text = "ctmc module Walk x: [0..20];
         [] x < 20 -> 1 : (x' = x + 1); [] x > 0 & x < 20 -> 4 : (x' = x - 1); endmodule";

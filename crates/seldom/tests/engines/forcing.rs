@@ -170,6 +170,15 @@ fn a_clock_of_unknown_age_is_forced_even_if_its_time_is_fixed() {
     assert_covers(&estimate(&model, "S(down >= 2)", &changes), at_least(2, 3, 1.0 / 20_001.0));
 }
 
+/// The first part fails at 1000 exactly, and the second must have failed within its repair time before that or
+/// during the first one's repair.
+#[test]
+fn a_failure_just_before_a_fixed_event_is_met() {
+    let lives = ["dirac(1000)", "exponential(1e-9)", "dirac(1e9)"];
+    let model = watched_parts(lives, ["dirac(0.01)"; 3]);
+    assert_covers(&estimate(&model, "P(F<=1500 down >= 2)", &json!({})), 2e-11);
+}
+
 /// The weights hide from a count of steps that the goal needs both large parts, or one and two others.
 #[test]
 fn a_sum_of_capacities_is_opened() {

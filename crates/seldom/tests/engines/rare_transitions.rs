@@ -56,15 +56,15 @@ fn a_rare_transition_into_the_goal_widens_the_interval() {
     for (property, least) in [(MISSION, 0.99e-11), ("S(down == 8)", 0.99e-13)] {
         let found = by_restart(&model, property);
         assert!(found.estimate < least && found.upper > least && !found.converged, "{found:?}");
-        assert!(warns(&found, "cause") && warns(&found, "is too rare"), "{found:?}");
+        assert!(warns(&found, "an independent check"), "{found:?}");
     }
 }
 
 #[test]
-fn another_rare_transition_is_named_if_it_could_matter() {
+fn another_rare_transition_is_warned_of_if_it_matters() {
     let ask = |cause| by_restart(&units("uniform(0.5, 1.5)", cause, 7), MISSION);
     let found = ask("exponential(1e-12)");
-    assert!(warns(&found, "is too rare") && !found.converged, "{found:?}");
+    assert!(warns(&found, "an independent check") && !found.converged, "{found:?}");
     let found = ask("exponential(1e-30)");
     assert!(found.converged && found.warnings.is_empty(), "{found:?}");
 }

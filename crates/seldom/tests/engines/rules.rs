@@ -134,7 +134,12 @@ fn the_warm_up_fits_time_scales_of_microseconds_and_of_years() {
         assert_covers(&found, QUEUE.share(8));
         assert!(found.warnings.is_empty(), "{found:?}");
     }
-    let none = json!({"warm_up": "0", "run_length": 0.01, "runs": 100});
+    let mut none = json!({"warm_up": "0", "run_length": 0.01});
+    // The default method needs no warm-up here, and stays what it is.
+    let found = estimate(&QUEUE.model(8, 1.0), "S(q == 8)", &none);
+    assert_covers(&found, QUEUE.share(8));
+    assert!(found.notes.iter().any(|it| it.contains("--warm-up")), "{found:?}");
+    (none["engine"], none["runs"]) = ("restart".into(), 100.into());
     assert!(estimate(&QUEUE.model(8, 1.0), "S(q == 8)", &none).estimate > 0.9);
 }
 

@@ -29,8 +29,13 @@ pub(super) struct Cells {
 impl Cells {
     /// The finest that have at most about so many `edges`. The clocks that run from the start lose their
     /// bands first, the longest first, and then those with a light tail, whose mean rate errs upward. Gives
-    /// none if the others are too many.
-    pub fn new(chain: Arc<Chain>, rates: &MeanRates, times: [f64; 2], edges: f64) -> Option<Self> {
+    /// none if the others are too many. The `stationary` clocks have none, since their mean rates are right.
+    pub fn new(
+        chain: Arc<Chain>,
+        (rates, stationary): (&MeanRates, &[usize]),
+        times: [f64; 2],
+        edges: f64,
+    ) -> Option<Self> {
         let slots = |node| {
             let mut slots = [None; SLOTS];
             chain.moves(node).iter().for_each(|it| {
@@ -40,7 +45,8 @@ impl Cells {
         };
         let channels = 0..chain.keys.has_slot.len();
         let law = |channel: usize| {
-            Some((channel, rates.distribution(channel).filter(|_| chain.keys.has_slot[channel])?))
+            let has_age = chain.keys.has_slot[channel] && !stationary.contains(&channel);
+            Some((channel, rates.distribution(channel).filter(|_| has_age)?))
         };
         let mut kept = Vec::from_iter(channels.clone().filter_map(law));
         let slots = (0..chain.states()).filter(|_| !kept.is_empty()).map(slots).collect();

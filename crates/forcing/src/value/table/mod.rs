@@ -39,9 +39,12 @@ impl Table {
     pub fn new(chain: &Arc<Chain>, problem: &Problem) -> Result<Option<Self>, Halt> {
         let Problem { task, quantity, finest, is_discrete, .. } = *problem;
         let edges = problem.edges / if task.is_timed() { 8.0 } else { 1.0 };
-        let Some(cells) =
-            Cells::new(chain.clone(), problem.rates, [finest, task.deadline()], edges)
-        else {
+        let Some(cells) = Cells::new(
+            chain.clone(),
+            (problem.rates, problem.stationary),
+            [finest, task.deadline()],
+            edges,
+        ) else {
             return Ok(None);
         };
         Ok(problem.solve(&cells)?.filter(|it| !cells.hastens_tail(problem.rates, &it.values)).map(
@@ -67,13 +70,12 @@ impl Table {
         ))
     }
 
-    /// The band of each slot of `node` after `delay`. A clock of an unknown age is taken to be in the middle.
+    /// The band of each slot of `node` after `delay`.
     #[inline]
     fn ages(&self, node: usize, delay: f64) -> Ages {
         let mut ages = [0; SLOTS];
         for (slot, (band, &(.., age))) in ages.iter_mut().zip(&self.view.slots).enumerate() {
-            let bands = self.cells.bands_of(node, slot);
-            *band = if age.is_nan() { bands.len() / 4 } else { band_at(bands, age + delay) };
+            *band = band_at(self.cells.bands_of(node, slot), age + delay);
         }
         ages
     }

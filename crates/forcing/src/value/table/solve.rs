@@ -32,6 +32,8 @@ pub(crate) struct Problem<'a> {
     pub task: &'a Task,
     pub quantity: Quantity,
     pub rates: &'a MeanRates,
+    /// The clocks whose ages are not known.
+    pub stationary: &'a [usize],
     pub is_discrete: bool,
     /// The shortest time in which anything is likely to happen.
     pub finest: f64,
