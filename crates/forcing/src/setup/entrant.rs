@@ -52,6 +52,11 @@ impl<P: Forcible> Entrant<P> {
         1.0 + (process.channels() + 4 * (coins.len() + clocks)) as f64 / 40.0 + guides[0].1.cost()
     }
 
+    /// Whether it has a table that nothing is cut off from.
+    pub(super) fn has_all_states(&self) -> bool {
+        matches!(&self.source, Source::Chain(chain) if chain.is_whole())
+    }
+
     /// The work of its pilot runs so far.
     pub fn spent(&self) -> f64 {
         self.tally.events as f64 * self.cost()
@@ -127,7 +132,8 @@ impl<P: Forcible> Entrant<P> {
     /// its way to the goal, and the roulette would end it.
     pub(super) fn widened(&self, purpose: Purpose) -> Option<Self> {
         let found = self.tally.samples.first().mean().abs() / self.expected;
-        let is_guided = matches!(self.engine.design.recipe, Recipe::Table { .. } | Recipe::Diagram);
+        // A table that is cut off needs more states instead.
+        let is_guided = self.has_all_states() || self.engine.design.recipe == Recipe::Diagram;
         (is_guided && found < OVERRATED && self.tally.runs >= 2).then(|| {
             let (mut engine, source, doubt) =
                 (self.engine.clone(), self.source.clone(), self.doubt.clone());

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use seldom_importance::goal_votes;
 use seldom_reduce::Symmetry;
 use seldom_sim::Forcible;
 use seldom_source::Diagnostic;
 use seldom_splitting::Halt;
 
-use super::planner::Planner;
+use super::planner::{Planner, Subject};
 use crate::design::{Design, Origin, Pass, Recipe};
 use crate::engine::Engine;
 use crate::explain::Explainer;
@@ -130,11 +131,7 @@ impl<P: Forcible> Planner<'_, P> {
         design: Design,
         source: &Source,
     ) -> Result<Option<Engine<P>>, Halt> {
-        let guides: Option<_> = design
-            .passes
-            .iter()
-            .map(|pass| self.guide(&design, pass, source))
-            .collect::<Result<_, _>>()?;
+        let guides = self.guides(&design, &design.passes, source)?;
         let votes = self
             .subject
             .model
@@ -151,37 +148,51 @@ impl<P: Forcible> Planner<'_, P> {
         }))
     }
 
-    /// The task and the value function of a `pass` of `design`.
-    pub(super) fn guide(
+    /// The task and the value function of each of these `passes` of `design`; none if a table cannot be solved.
+    pub(super) fn guides(
+        &mut self,
+        design: &Design,
+        passes: &[Pass],
+        source: &Source,
+    ) -> Result<Option<Vec<Guide<P>>>, Halt> {
+        let (Subject { task, cancelled, .. }, rates) = (self.subject, &self.rates);
+        let (is_discrete, finest) = (self.process.is_discrete(), self.survey.finest);
+        let solve = |&Pass { quantity, points, .. }: &Pass| match (source, &design.recipe) {
+            (Source::Chain(chain), &Recipe::Table { size, .. })
+                if quantity != Quantity::Returns =>
+            {
+                let (task, edges) = (&task.up_to(points[1]), EDGES * size as f64);
+                let stationary = design.origin.stationary();
+                let problem = Problem {
+                    task,
+                    quantity,
+                    rates,
+                    stationary,
+                    is_discrete,
+                    finest,
+                    edges,
+                    cancelled,
+                };
+                Ok(Table::new(chain, &problem)?.map(Some))
+            }
+            _ => Ok(Some(None)),
+        };
+        let tables: Result<Option<Vec<_>>, Halt> = passes.par_iter().map(solve).collect();
+        let guide = |(pass, table)| self.guide(design, pass, source, table);
+        tables?.map(|tables| passes.iter().zip(tables).map(guide).collect()).transpose()
+    }
+
+    fn guide(
         &mut self,
         design: &Design,
         pass: &Pass,
         source: &Source,
-    ) -> Result<Option<Guide<P>>, Halt> {
+        table: Option<Table>,
+    ) -> Result<Guide<P>, Halt> {
         let task = Arc::new(self.subject.task.up_to(pass.points[1]));
         let is_rare = pass.quantity == design.origin.quantities(&task)[0];
         let value = match (source, &design.recipe) {
-            (Source::Chain(chain), &Recipe::Table { size, .. })
-                if pass.quantity != Quantity::Returns =>
-            {
-                let Some(table) = Table::new(
-                    chain,
-                    &Problem {
-                        task: &task,
-                        quantity: pass.quantity,
-                        rates: &self.rates,
-                        stationary: design.origin.stationary(),
-                        is_discrete: self.process.is_discrete(),
-                        finest: self.survey.finest,
-                        edges: EDGES * size as f64,
-                        cancelled: self.subject.cancelled,
-                    },
-                )?
-                else {
-                    return Ok(None);
-                };
-                self.boxed(table, design, is_rare)?
-            }
+            _ if let Some(table) = table => self.boxed(table, design, is_rare)?,
             (Source::Goal(goal), _) if is_rare => {
                 let returns = design.origin != Origin::Start;
                 let duration =
@@ -198,7 +209,7 @@ impl<P: Forcible> Planner<'_, P> {
             }
             _ => Box::new(Constant),
         };
-        Ok(Some((task, value)))
+        Ok((task, value))
     }
 
     /// `value` as it is, or spoilt for the first step that has the largest part in it.

@@ -117,8 +117,8 @@ pub(super) struct Excursions {
 }
 
 impl Excursions {
-    /// Makes each event out of `usual`, and some random ones after it, and goes on plainly until what they have
-    /// changed is as before.
+    /// Makes each event out of `usual`, and some random ones after it, and goes on plainly until each variable that
+    /// they have changed has come back.
     pub fn follow<P: Forcible>(
         probe: &mut Probe<P>,
         task: &Task,
@@ -145,7 +145,7 @@ impl Excursions {
                     (probe.rate(channel, pace) * chance, 0.0, vec![channel]);
                 let depth = if walk > 0 { 1 + probe.random.index(DEPTH) } else { 0 };
                 let Some(weight) = walk_blindly(probe, &mut state, depth)? else { continue };
-                let changed = differences(&variables, probe.process.variables(&state));
+                let mut changed = differences(&variables, probe.process.variables(&state));
                 let runs_on = probe.process.pace(&state, channel).is_some();
                 if walk == 0 && !probe.process.is_markovian() {
                     let after = probe.process.enabled(&state).map(|it| it.0);
@@ -153,9 +153,7 @@ impl Excursions {
                         *started.entry(clock).or_insert(0.0) += rate;
                     }
                 }
-                while changed.iter().any(|&it| probe.process.variables(&state)[it] != variables[it])
-                    && probe.meter.events() < last
-                {
+                while !changed.is_empty() && probe.meter.events() < last {
                     let seen = probe.process.observe(&state);
                     if seen.ends || seen.goal && task.ends_at_goal() {
                         break;
@@ -171,6 +169,7 @@ impl Excursions {
                     };
                     time += duration;
                     fired.push(next);
+                    changed.retain(|&it| probe.process.variables(&state)[it] != variables[it]);
                 }
                 if walk > 0 {
                     let share = if weight < SELDOM && SELDOM * time * total > 1.0 {

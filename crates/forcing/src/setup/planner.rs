@@ -71,6 +71,11 @@ impl<'a, P: Forcible> Planner<'a, P> {
         self.survey.has_rare_steps
     }
 
+    /// The events that they make in a unit of time.
+    pub fn event_rate(&self) -> f64 {
+        self.survey.events / self.survey.time
+    }
+
     /// The events of a plain run.
     pub fn run_events(&self) -> f64 {
         self.survey.run_events(self.subject.task.deadline())

@@ -24,7 +24,7 @@ const WORTH: f64 = 16.0;
 /// The work of a first pilot, that of the winner's pilots in all, and that of the audit. A unit of work is
 /// an event of a small model, which takes about 0.3 µs.
 const FIRST_PILOT: f64 = 15_000.0;
-const LAST_PILOT: f64 = 120_000.0;
+const LAST_PILOT: f64 = 100_000.0;
 const AUDIT: f64 = 80_000.0;
 /// The most work for a pilot that has not met the goal often enough, if nothing else has.
 const LONGEST_PILOT: f64 = 2e6;
@@ -113,8 +113,10 @@ impl<'a, P: Forcible> Race<'a, P> {
     /// The value by a table of all states from the start, which errs upward; infinite if there is none.
     pub fn ceiling(&self) -> f64 {
         let is_whole = |it: &&Entrant<P>| {
-            it.engine.design.origin == Origin::Start
-                && matches!(&it.source, Source::Chain(chain) if chain.is_whole())
+            let design = &it.engine.design;
+            design.origin == Origin::Start
+                && matches!(design.recipe, Recipe::Table { is_lumped: false, .. })
+                && it.has_all_states()
         };
         self.entrants.iter().filter(is_whole).map(|it| it.expected).fold(f64::INFINITY, f64::min)
     }
@@ -155,7 +157,7 @@ impl<'a, P: Forcible> Race<'a, P> {
         if self.work() > WORTH * FIRST_TABLE as f64 {
             self.enter(0, Recipe::Diagram)?;
         }
-        if self.work().is_finite() { self.confirm() } else { Ok(()) }
+        if self.work().is_finite() { self.confirm_within(LAST_PILOT) } else { Ok(()) }
     }
 
     /// Enters ever larger tables, while they are worth it and try at most so many events.
@@ -206,6 +208,11 @@ impl<'a, P: Forcible> Race<'a, P> {
             // Of a lumped table and a plain one, the first to be whole is enough, and else the lumped one.
             let is_better = states.is_some() != is_lumped && matches!(source, Source::Chain(_));
             self.finished.extend(is_better.then_some((planner, !is_lumped)));
+            // Parts that only look alike may hide the goal.
+            if is_lumped && states.is_some() && engine.is_none() && !is_unsolved {
+                self.finished.retain(|&it| it != (planner, false));
+                self.finished.push((planner, true));
+            }
             // The model's own clocks can do no better than all of their phases.
             self.finished.extend(
                 [(0, false), (0, true)]
@@ -231,23 +238,26 @@ impl<'a, P: Forcible> Race<'a, P> {
             expected: 0.0,
         };
         self.events += entrant.place_windows(LONGEST_PILOT, self.cancelled)?;
-        self.admit(entrant, work)?;
+        // Where no step is rare, splitting is at hand and not worth a long wait.
+        let is_needed =
+            self.planners[planner].has_rare_steps() || matches!(entrant.source, Source::Goal(_));
+        self.admit(entrant, work, LAST_PILOT * if is_needed { 8.0 } else { 0.5 })?;
         let purpose = self.purpose();
         match self.entrants[self.entrants.len() - 1].widened(purpose) {
-            Some(wider) if self.work() > WORTH * work => self.admit(wider, work),
+            Some(wider) if self.work() > WORTH * work => self.admit(wider, work, 2.0 * work),
             _ => Ok(()),
         }
     }
 
-    /// Makes the first pilot of `entrant`, with this `work` or a few times that.
-    fn admit(&mut self, entrant: Entrant<P>, mut work: f64) -> Result<(), Halt> {
+    /// Makes the first pilot of `entrant`, with this `work` or up to about the `most`.
+    fn admit(&mut self, entrant: Entrant<P>, mut work: f64, most: f64) -> Result<(), Halt> {
         self.entrants.push(entrant);
         self.extend(self.entrants.len() - 1, work)?;
         // Runs that are long, or have had a hit, may well tell after some more.
         while let [.., last] = &self.entrants[..]
             && last.work().is_infinite()
             && (last.tally.hits > 0 || last.tally.runs < FEW_RUNS)
-            && work < 8.0 * LAST_PILOT.min(self.work() / WORTH / 8.0)
+            && work < most.min(self.work() / WORTH)
         {
             work *= 2.0;
             self.extend(self.entrants.len() - 1, work)?;
@@ -289,9 +299,16 @@ impl<'a, P: Forcible> Race<'a, P> {
 
     /// Lets the best entrant go on until its pilots have taken enough work to be trusted.
     pub fn confirm(&mut self) -> Result<(), Halt> {
+        self.confirm_within(LONGEST_PILOT)
+    }
+
+    fn confirm_within(&mut self, most: f64) -> Result<(), Halt> {
         while let Some(best) = self.best().filter(|_| self.exact.is_none()) {
             let entrant = &self.entrants[best];
-            let enough = (entrant.work() / WORTH / WORTH).clamp(LAST_PILOT, LONGEST_PILOT);
+            // The samples of an exact value function have no tail to wait for.
+            let is_exact = entrant.has_all_states() && entrant.engine.process.is_markovian();
+            let least = if is_exact { 2.0 * FIRST_PILOT } else { LAST_PILOT };
+            let enough = (entrant.work() / WORTH / WORTH).clamp(least, most);
             if entrant.spent() >= enough || entrant.engine.design.recipe == Recipe::Plain {
                 break;
             }
@@ -383,9 +400,9 @@ impl<'a, P: Forcible> Race<'a, P> {
                 .rfind(|&it| variance(it) > STARVED * variance(last.points[1]).max(1.0));
             let Some(point) = starved.filter(|_| is_guided) else { return Ok(()) };
             let pass = Pass { points: [0, point], ..last };
-            let Some(guide) = self.planners[entrant.planner].guide(
+            let Some(guide) = self.planners[entrant.planner].guides(
                 &entrant.engine.design,
-                &pass,
+                std::slice::from_ref(&pass),
                 &entrant.source,
             )?
             else {
@@ -400,7 +417,7 @@ impl<'a, P: Forcible> Race<'a, P> {
                 .into_iter()
                 .for_each(|it| it.points[0] = point + 1);
             entrant.engine.design.passes.push(pass);
-            entrant.engine.guides.push(guide);
+            entrant.engine.guides.extend(guide);
             self.events += entrant.place_windows(LONGEST_PILOT, self.cancelled)?;
             self.extend(index, LAST_PILOT)?;
         }

@@ -57,8 +57,10 @@ impl<'m> ModelQuery<'m> {
             && !asked.explain;
         let cancelled = pilots.cancelled();
         let mut race = self.new_race(pilots, &cancelled)?;
-        let is_common = race.planners[0].is_common()
-            && !(self.task.is_long_run() && self.may_have_rare_steps());
+        // In the long run, a step that plain runs never take may lead to where the model stays.
+        let may_miss_steps = || self.slowest_rate() < RARE * race.planners[0].event_rate();
+        let is_common =
+            race.planners[0].is_common() && !(self.task.is_long_run() && may_miss_steps());
         let made = if asked.engine == Engine::MonteCarlo {
             race.enter(0, Recipe::Plain)
                 .map_err(Abort::from)
@@ -121,7 +123,8 @@ impl<'m> ModelQuery<'m> {
         {
             return Ok(made);
         }
-        let fits = self.most_events() <= LARGE_TABLE as f64;
+        let is_markovian = self.phases.is_some() || self.simplest.is_memoryless();
+        let fits = is_markovian && self.most_events() <= LARGE_TABLE as f64;
         race.enter_tables(if fits || has_rare_steps { LARGE_TABLE / 8 } else { SMALL_TABLE })?;
         if race.work() > MUCH_WORK
             && race.states.is_some()
@@ -326,6 +329,20 @@ impl<'m> ModelQuery<'m> {
 
     /// Whether the text of the model leaves room for a step that splitting would have to wait for.
     fn may_have_rare_steps(&self) -> bool {
+        let ending = self.task.times().last().map_or(0.0, |deadline| deadline.recip());
+        self.slowest_rate()
+            < RARE * (self.rates().iter().sum::<f64>() + ending).max(f64::MIN_POSITIVE)
+    }
+
+    /// The sum of the rates that are about as low as the lowest; infinite if there are none.
+    fn slowest_rate(&self) -> f64 {
+        let rates = self.rates();
+        let slowest = rates.iter().copied().fold(f64::INFINITY, f64::min);
+        rates.iter().filter(|&&rate| rate <= 10.0 * slowest).sum::<f64>().max(slowest)
+    }
+
+    /// The rates in the text of the model. An unlikely branch, or a rate with no bound, counts as 0.
+    fn rates(&self) -> Vec<f64> {
         let (model, explorer): (&Model, _) = (self.relevant, Explorer::new(self.relevant, 0));
         let mut rates = Vec::from_iter(
             model.clocks.iter().map(|clock| clock.distribution.time_scale().recip()),
@@ -333,19 +350,15 @@ impl<'m> ModelQuery<'m> {
         for command in &model.commands {
             let is_rate = model.timing == Timing::Rates && command.trigger != Trigger::Committed;
             for weight in command.branches.iter().map(|branch| explorer.bounds(&branch.weight)) {
-                match if weight.low > 0.0 { weight.low } else { weight.high } {
-                    0.0 => {}
-                    f64::INFINITY => return true,
-                    rate if is_rate => rates.push(rate),
-                    chance if chance < RARE => return true,
-                    _ => {}
-                }
+                rates.extend(match if weight.low > 0.0 { weight.low } else { weight.high } {
+                    0.0 => None,
+                    f64::INFINITY => Some(0.0),
+                    rate if is_rate => Some(rate),
+                    chance => (chance < RARE).then_some(0.0),
+                });
             }
         }
-        let slowest = rates.iter().copied().fold(f64::INFINITY, f64::min);
-        let as_slow: f64 = rates.iter().filter(|&&rate| rate <= 10.0 * slowest).sum();
-        let ending = self.task.times().last().map_or(0.0, |deadline| deadline.recip());
-        !rates.is_empty() && as_slow < RARE * (rates.iter().sum::<f64>() + ending)
+        rates
     }
 }
 

@@ -52,7 +52,9 @@ impl Totals {
             }
         }
         let times = system.rewards.iter().skip(1).map(|it| it[0]).collect();
-        Self { system, times, sweeps: FIRST_SWEEPS }
+        // The plan of a large system costs more than its size says.
+        let sweeps = FIRST_SWEEPS * (system.jumps.entries() / FEW_JUMPS + 1).pow(2).min(8);
+        Self { system, times, sweeps }
     }
 
     /// What a run from each state earns in all, if each has this `gain` per unit of time. It takes its

@@ -17,7 +17,7 @@ use crate::value::MeanRates;
 use crate::value::bands::{Band, bands};
 
 /// The nodes that the passes for one state may visit, and the least and the most times of an integral.
-const NODES: f64 = 8000.0;
+const NODES: f64 = 4000.0;
 const LEAST_TIMES: f64 = 6.0;
 const MOST_TIMES: f64 = 16.0;
 /// A repair matters for as long as the chance of this many failures during it does.

@@ -15,6 +15,8 @@ use crate::task::{Question, Task};
 
 /// The most clocks with memory of one state whose ages a table may know.
 pub(super) const SLOTS: usize = 8;
+/// The most like channels of a state that are tried. They stand for the others.
+const MEMBERS: usize = 2;
 /// In the place of a slot, a clock that has just been set.
 pub(super) const FRESH: u8 = u8::MAX;
 
@@ -141,12 +143,11 @@ impl Chain {
             has_faults: false,
         };
         let (open, states, views, found) = Default::default();
-        let mut search = Search { chain, task, open, states, views, found };
+        let mut search = Search { chain, task, left: size, open, states, views, found };
         for root in roots.into_iter().filter(|it| it.marks.is_ok()) {
             search.reach(probe, root.state, root.chance);
         }
-        let last = probe.meter.events() + size as u64;
-        while let Some((_, number)) = search.open.pop().filter(|_| probe.meter.events() < last) {
+        while let Some((_, number)) = search.open.pop().filter(|_| search.left > 0) {
             if let Some(state) = search.states[number as usize].take()
                 && !search.expand(probe, number as usize, state)?
             {
@@ -220,6 +221,8 @@ impl Chain {
 struct Search<'t, S> {
     chain: Chain,
     task: &'t Task,
+    /// The events that may still be tried.
+    left: usize,
     /// The open nodes, by the bits of their chances.
     open: BinaryHeap<(u64, u32)>,
     states: Vec<Option<S>>,
@@ -286,14 +289,23 @@ impl<S> Search<'_, S> {
             )
         }));
         enabled.sort_by_key(|it| (it.0, it.1));
+        let moves = || enabled.chunk_by(|one, next| (one.0, one.1) == (next.0, next.1));
+        let Some(left) = self.left.checked_sub(moves().map(|it| it.len().min(MEMBERS)).sum())
+        else {
+            self.left = 0;
+            return Ok(true);
+        };
+        self.left = left;
         let total: f64 = enabled.iter().map(|it| probe.rate(it.2, it.3)).sum();
         let from = self.chain.nodes[number].chance / (total + self.task.deadline().recip());
         self.chain.nodes[number].is_open = false;
         let (first_move, mut found) =
             (self.chain.moves.len() as u32, std::mem::take(&mut self.found));
-        for members in enabled.chunk_by(|one, next| (one.0, one.1) == (next.0, next.1)) {
+        for members in moves() {
             let (first_edge, count) = (self.chain.edges.len(), members.len() as f64);
-            for &(_, _, channel, pace) in members {
+            let tried = members.iter().step_by(members.len().div_ceil(MEMBERS));
+            let share = (tried.len() as f64).recip();
+            for &(_, _, channel, pace) in tried {
                 if !probe.fire(&state, Some(channel), Listed::All, &mut found)? {
                     return Ok(false);
                 }
@@ -320,7 +332,7 @@ impl<S> Search<'_, S> {
                         target,
                         sources,
                         earned: earned.map(|it| it.abs() as f32),
-                        chance: chance / count,
+                        chance: chance * share,
                     };
                     match self.chain.edges[first_edge..]
                         .iter_mut()
