@@ -87,7 +87,7 @@ pub(crate) fn tells_all_events(model: &Model, query: &Query) -> bool {
         || read_by(query).1.iter().any(|it| it.actions.is_empty())
 }
 
-fn read_by(query: &Query) -> (BTreeSet<VariableId>, Vec<&Events>) {
+pub(crate) fn read_by(query: &Query) -> (BTreeSet<VariableId>, Vec<&Events>) {
     let (mut exprs, mut events) = (Vec::new(), Vec::new());
     match query {
         Query::Until { stay, goal, .. } => exprs.extend([stay, goal]),

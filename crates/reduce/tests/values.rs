@@ -2,7 +2,8 @@
 
 use seldom_model::{Model, Query};
 use seldom_reduce::{
-    Labels, Symmetry, independent_groups, relevant_part, with_mean_rates, with_phases,
+    Labels, Symmetry, independent_groups, relevant_part, with_dead_variables_cleared,
+    with_mean_rates, with_phases,
 };
 use seldom_source::Source;
 
@@ -84,4 +85,25 @@ fn like_parts_share_a_label_unless_the_goal_tells_them_apart() {
         symmetry.label(&state, &mut Labels::default())
     });
     assert!(first == second && first != third);
+}
+
+#[test]
+fn a_mode_is_cleared_unless_some_failure_keeps_it() {
+    let unit = |second_failure: &str| {
+        let text = format!(
+            "module Unit down: bool; mode: [1..2]; a: clock; b: clock; quick: clock; slow: clock;
+               [] !down @ a -> (down' = true) & (mode' = 2) & (slow' = exponential(1));
+               [] !down @ b -> (down' = true) {second_failure} & (quick' = exponential(9)) & (slow' = exponential(1));
+               [] down & mode == 1 @ quick -> (down' = false) & (a' = exponential(0.1)) & (b' = exponential(0.2));
+               [] down & mode == 2 @ slow -> (down' = false) & (a' = exponential(0.1)) & (b' = exponential(0.2));
+             endmodule"
+        );
+        read(&text, "S(down)")
+    };
+    let (model, query) = unit("& (mode' = 1)");
+    let cleared = with_dead_variables_cleared(&model, &query).unwrap();
+    assert_same_value(&model, &cleared, &query);
+    assert_eq!(seldom_solver::solve(&cleared, &query).unwrap().states, 3);
+    let (model, query) = unit("");
+    assert!(with_dead_variables_cleared(&model, &query).is_none());
 }

@@ -5,7 +5,9 @@ use std::sync::{Arc, OnceLock};
 use seldom_forcing::Task;
 use seldom_importance::{stays_true, top_gate};
 use seldom_model::{Expr, FoldOp, Model, Query};
-use seldom_reduce::{independent_groups, relevant_part, with_mean_rates, with_phases};
+use seldom_reduce::{
+    independent_groups, relevant_part, with_dead_variables_cleared, with_mean_rates, with_phases,
+};
 use seldom_source::Diagnostic;
 
 use crate::{Engine, Settings};
@@ -17,7 +19,7 @@ pub(crate) struct Reduced {
     pub(super) query: Query,
     /// The part of the model that the query can feel.
     pub(super) relevant: Arc<Model>,
-    /// The same with exponential clocks wherever only their means matter.
+    /// The same with its dead variables cleared, and with exponential clocks wherever only their means matter.
     pub(super) simplest: Arc<Model>,
     /// That as a Markov chain, if its other clocks all have phases.
     pub(super) phases: Option<Model>,
@@ -32,9 +34,12 @@ impl Reduced {
         let relevant = relevant_part(model, &query).map_or_else(|| model.clone(), Arc::new);
         // Causes are told in the model's own steps and times, and plain runs are there to check the rest.
         let keeps_clocks = asked.explain || asked.engine == Engine::MonteCarlo;
-        let by_means = (!keeps_clocks).then(|| with_mean_rates(&relevant, &query)).flatten();
+        let cleared =
+            (!keeps_clocks).then(|| with_dead_variables_cleared(&relevant, &query)).flatten();
+        let cleared = cleared.map_or_else(|| relevant.clone(), Arc::new);
+        let by_means = (!keeps_clocks).then(|| with_mean_rates(&cleared, &query)).flatten();
         let (commands, means) = (relevant.commands.len(), by_means.is_some());
-        let simplest = by_means.map_or_else(|| relevant.clone(), Arc::new);
+        let simplest = by_means.map_or(cleared, Arc::new);
         let phases = (!keeps_clocks).then(|| with_phases(&simplest, &query)).flatten();
         tracing::info!(
             commands,
