@@ -68,6 +68,8 @@ test:
 	$(CARGO) test --release --workspace
 	$(MAKE) check-published
 	$(EXPERIMENTS) generated --quick
+	$(EXPERIMENTS) generated --quick --no-solver
+	$(EXPERIMENTS) generated --quick --spoil
 
 test-corpus:
 	$(if $(SELDOM_CORPUS),,$(error set SELDOM_CORPUS to the folder of the public models))

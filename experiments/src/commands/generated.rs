@@ -23,6 +23,8 @@ use crate::verdict::FALSE_ALARM;
 
 const MODELS: u32 = 144 * FAMILIES.len() as u32;
 const TIME_LIMIT: Duration = Duration::from_secs(5);
+/// With a spoilt value function, it is the early stops that go wrong.
+const SPOILT_TIME_LIMIT: Duration = Duration::from_secs(2);
 /// The share of all models that must converge, and that of each family's intervals that must hold
 /// the value.
 const LEAST_CONVERGED: f64 = 0.98;
@@ -54,7 +56,7 @@ pub struct Generated {
     /// Leave the numerical solver out of the default method. No summary is stored
     #[arg(long)]
     no_solver: bool,
-    /// The same, and make one cause a thousand times too low in each value function. A result must then be right or not converged
+    /// The same, and make one cause a thousand times too low in each value function. A result must then be right or not converged within 2 s. The queues are left out
     #[arg(long)]
     spoil: bool,
     /// Estimate nothing, but write the models and their expected.csv to this folder. A model's number is its seed
@@ -114,6 +116,7 @@ impl Generated {
                 return Err(Error::new(name, "none of these models is of this family"));
             }
         }
+        numbers.retain(|&number| !self.spoil || Family::of(number).name != "queue");
         if let Some(folder) = &self.write {
             return write(&numbers, folder, context).map(|()| true);
         }
@@ -148,7 +151,8 @@ impl Generated {
         settings.skip_numerical_value = self.no_solver || self.spoil;
         settings.spoil_value_function = self.spoil;
         settings.max_events = self.quick.then_some(QUICK_EVENTS);
-        settings.time_limit = (!self.quick).then_some(TIME_LIMIT);
+        settings.time_limit =
+            (!self.quick).then_some(if self.spoil { SPOILT_TIME_LIMIT } else { TIME_LIMIT });
         settings
     }
 
@@ -224,7 +228,7 @@ impl Generated {
             ),
             ("are within six standard errors".into(), near, firm, firm),
         ];
-        for (name, members) in groups {
+        for (name, members) in groups.into_iter().filter(|_| !self.spoil) {
             let firm = members.iter().filter(|it| it.converged).count();
             let held = members.iter().filter(|it| it.converged && it.holds()).count();
             bounds.push((

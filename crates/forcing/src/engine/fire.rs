@@ -35,7 +35,7 @@ impl<P: Forcible> Run<'_, '_, P> {
 
     fn fire_each_way(
         &mut self,
-        trial: Trial<P::State>,
+        mut trial: Trial<P::State>,
         channel: Option<usize>,
     ) -> Result<(), Halt> {
         let listed = match self.design.recipe {
@@ -75,10 +75,11 @@ impl<P: Forcible> Run<'_, '_, P> {
         }
         if !options.is_empty() {
             let mut children = std::mem::take(&mut self.scratch.children[1]);
-            self.allot(&trial.mark, &options, false, &mut children);
+            self.allot(&mut trial.mark, &options, false, &mut children);
             for child in &children {
                 let Trial { state, mark } = &self.scratch.trials[first + child.option];
-                let mark = Mark { weight: child.weight, blind: child.blind, ..mark.clone() };
+                let (weight, blind, width) = (child.weight, child.blind, trial.mark.width);
+                let mark = Mark { weight, blind, width, ..mark.clone() };
                 let state = copy_into_spare(&mut self.scratch.spare, state);
                 self.scratch.trials.push(Trial { state, mark });
             }

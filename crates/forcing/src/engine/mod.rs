@@ -52,6 +52,8 @@ struct Mark {
     weight: f64,
     /// The share of this trial that blind sampling pays for, whatever its value.
     blind: f64,
+    /// The factor by which its window reaches further down.
+    width: f64,
     /// The steps since its departure.
     steps: f64,
     time: f64,

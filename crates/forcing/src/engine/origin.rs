@@ -12,7 +12,8 @@ use crate::task::Quantity;
 impl<P: Forcible> Run<'_, '_, P> {
     /// Makes the pass.
     pub(super) fn begin(&mut self) -> Result<(), Halt> {
-        let mark = Mark { weight: 1.0, blind: self.pass.blind, ..Mark::default() };
+        let mark =
+            Mark { weight: 1.0, blind: self.pass.blind, width: self.pass.width, ..Mark::default() };
         let origin = if self.pass.is_lead_in { &Origin::Start } else { &self.design.origin };
         if matches!(origin, Origin::Start | Origin::Main(_, Period::Mission)) {
             self.meter.tick()?;

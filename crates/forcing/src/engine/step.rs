@@ -73,7 +73,7 @@ impl<P: Forcible> Run<'_, '_, P> {
         options.push(survival);
 
         let mut children = std::mem::take(&mut self.scratch.children[0]);
-        self.allot(&trial.mark, &options, true, &mut children);
+        self.allot(&mut trial.mark, &options, true, &mut children);
         let Trial { state, mark } = trial;
         let mut parent = Some(state);
         for (index, child) in children.iter().enumerate() {

@@ -18,6 +18,9 @@ use crate::value::Step;
 /// than [`UPPER_BOUND`] splits. Between them it has exactly one, which adds no noise.
 const LOWER_BOUND: f64 = 0.25;
 const UPPER_BOUND: f64 = 2.0;
+/// A trial that falls this far below the window at one step is spared the roulette, once. The value function may be
+/// wrong about the way that it has taken, and yet lead well from there on.
+const SUDDEN_FALL: f64 = 0.05;
 /// The most children of one step.
 const MOST_CHILDREN: f64 = 256.0;
 /// The copies of one departure from which on the window rises, so that a pass ends even where the value
@@ -47,7 +50,7 @@ impl<P: Forcible> Run<'_, '_, P> {
     #[inline]
     pub(super) fn allot(
         &mut self,
-        mark: &Mark,
+        mark: &mut Mark,
         options: &[Step],
         is_survival: bool,
         children: &mut Vec<Child>,
@@ -64,7 +67,11 @@ impl<P: Forcible> Run<'_, '_, P> {
         let crowding = square(square((self.copies / CROWD).max(1.0)));
         let unit = mark.weight / (self.pass.scale * crowding);
         let wanted = unit * guided;
-        let count = match wanted * self.pass.width {
+        let is_guided = self.pass.scale < f64::MAX && wanted > 0.0 && mark.steps > 0.0;
+        if mark.width == self.pass.width && is_guided && wanted * mark.width < SUDDEN_FALL {
+            mark.width = (2.0 * LOWER_BOUND / wanted).min(f64::MAX.sqrt());
+        }
+        let count = match wanted * mark.width {
             low @ ..LOWER_BOUND => 2.0 * low,
             _ if wanted < UPPER_BOUND => 1.0,
             _ => wanted.min(MOST_CHILDREN).round(),

@@ -135,7 +135,9 @@ impl<'m> ModelQuery<'m> {
 
         let mut learned = None;
         // Splitting cannot climb by rare steps, so it is little use to learn from it where there are any.
-        let worth = if has_rare_steps {
+        let worth = if has_rare_steps
+            || race.states.is_some() && self.task.times().is_empty() && race.work().is_finite()
+        {
             f64::MAX
         } else if race.has_diagram() {
             10.0 * MUCH_WORK
