@@ -15,6 +15,8 @@ use crate::task::Quantity;
 const TRIALS: f64 = 4.0;
 /// A main trial has one for each so many of its departures, up to these. They make one run precise to a third.
 const MOST_TRIALS: f64 = 128.0;
+/// The channels for which a run has one blind trial. A few hundred runs then try each first step several times.
+const BLIND_CHANNELS: f64 = 100.0;
 /// The runs that place the windows.
 const PLACING_RUNS: u64 = 8;
 /// The hits from which a pilot tells its work.
@@ -102,6 +104,8 @@ impl<P: Forcible> Entrant<P> {
         let design = &mut engine.design;
         let is_exact =
             matches!(design.recipe, Recipe::Table { .. }) && engine.process.is_markovian();
+        let least_blind =
+            (engine.process.channels() as f64 / BLIND_CHANNELS).clamp(1.0, 1.5 * TRIALS);
         let first = design.passes[0].quantity;
         for (pass, &[offered, departures]) in design.passes.iter_mut().zip(&scratch.offers) {
             let is_constant = match design.recipe {
@@ -121,7 +125,7 @@ impl<P: Forcible> Entrant<P> {
             pass.blind = match design.recipe {
                 Recipe::Plain => 0.0,
                 _ if is_constant => 1.0,
-                _ => (trials / TRIALS).max(1.0) * runs / departures.max(1.0),
+                _ => (trials / TRIALS).max(least_blind) * runs / departures.max(1.0),
             };
         }
         (self.tally, self.sampler) = Default::default();
@@ -132,9 +136,14 @@ impl<P: Forcible> Entrant<P> {
     /// its way to the goal, and the roulette would end it.
     pub(super) fn widened(&self, purpose: Purpose) -> Option<Self> {
         let found = self.tally.samples.first().mean().abs() / self.expected;
-        // A table that is cut off needs more states instead.
-        let is_guided = self.has_all_states() || self.engine.design.recipe == Recipe::Diagram;
-        (is_guided && found < OVERRATED && self.tally.runs >= 2).then(|| {
+        let is_sound = match &self.source {
+            // A table that is cut off too early needs more states instead.
+            Source::Chain(chain) => chain.openness(&self.engine.guides[0].0) < OVERRATED,
+            // A diagram that is off by so much has not understood the model.
+            Source::Goal(_) => found > square(square(OVERRATED)),
+            Source::None => false,
+        };
+        (is_sound && found < OVERRATED && self.tally.runs >= 2).then(|| {
             let (mut engine, source, doubt) =
                 (self.engine.clone(), self.source.clone(), self.doubt.clone());
             engine.design.passes[0].width = found.max(f64::MIN_POSITIVE.sqrt()).recip();
