@@ -62,6 +62,16 @@ struct Mark {
     history: History,
 }
 
+/// What the windows of a pass have met while its trials all end at once.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Offer {
+    /// The sum of weight times value.
+    pub value: f64,
+    pub departures: f64,
+    /// The most options of one step that differ in their values.
+    pub options: usize,
+}
+
 /// The memory that one run leaves to the next.
 pub struct Scratch<S> {
     trials: Vec<Trial<S>>,
@@ -77,8 +87,8 @@ pub struct Scratch<S> {
     /// What the present pass has scored before each of the task's times.
     scores: Vec<f64>,
     pub(crate) sums: Vec<f64>,
-    /// By pass, the sum of weight times value that its windows have met, and its departures.
-    pub(crate) offers: Vec<[f64; 2]>,
+    /// By pass, what its windows have met.
+    pub(crate) offers: Vec<Offer>,
     /// What has been scored under each label, if that is wanted.
     pub(crate) sightings: Option<Sightings>,
 }
@@ -128,7 +138,7 @@ struct Run<'a, 'm, P: Forcible> {
     last_event: u64,
     /// The trials that splitting has added.
     copies: f64,
-    offer: [f64; 2],
+    offer: Offer,
 }
 
 impl<P: Forcible> Runner for Engine<P> {
@@ -163,7 +173,7 @@ impl<P: Forcible> Engine<P> {
         scratch.trials.clear();
         scratch.sums.clear();
         scratch.sums.resize(design.first_cause(&whole) + causes, 0.0);
-        scratch.offers.resize(guides.len(), [0.0; 2]);
+        scratch.offers.resize(guides.len(), Offer::default());
         let (quantities, last_event) = (design.origin.quantities(&whole), meter.events() + ENDLESS);
         // What is scored on the way to the usual state, and the weight that gets there.
         let mut lead_in = None::<[f64; 2]>;
@@ -182,17 +192,17 @@ impl<P: Forcible> Engine<P> {
                 coins,
                 overdue,
                 causes,
+                offer: scratch.offers[index],
                 scratch,
                 random,
                 meter,
                 tally,
                 last_event,
                 copies: 0.0,
-                offer: [0.0; 2],
             };
             run.begin()?;
             let (offer, Scratch { scores, sums, offers, .. }) = (run.offer, &mut *scratch);
-            offers[index] = [offers[index][0] + offer[0], offers[index][1] + offer[1]];
+            offers[index] = offer;
             if task.question != Question::Instant {
                 (1..scores.len()).for_each(|point| scores[point] += scores[point - 1]);
             }

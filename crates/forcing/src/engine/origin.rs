@@ -17,7 +17,7 @@ impl<P: Forcible> Run<'_, '_, P> {
         let origin = if self.pass.is_lead_in { &Origin::Start } else { &self.design.origin };
         if matches!(origin, Origin::Start | Origin::Main(_, Period::Mission)) {
             self.meter.tick()?;
-            self.offer[1] += 1.0;
+            self.offer.departures += 1.0;
             let state = self.process.before_start(self.random);
             self.start(Trial { state, mark: mark.clone() })?;
             self.follow()?;
@@ -135,7 +135,7 @@ impl<P: Forcible> Run<'_, '_, P> {
         // An event that is drawn ahead must be the same for both.
         self.process.next_fixed_event(&mut main.state, self.random)?;
         let copy = Trial { state: self.copy(&main.state), mark: main.mark.clone() };
-        (self.offer[1], self.copies) = (self.offer[1] + 1.0, 0.0);
+        (self.offer.departures, self.copies) = (self.offer.departures + 1.0, 0.0);
         let span = self.step(copy, Some(limit))?;
         self.follow().map(|()| span)
     }

@@ -8,6 +8,8 @@
 //! q gives every option a fair chance. The two kinds of sampling form a defensive mixture, in which no weight
 //! exceeds what either would give alone (Hesterberg 1995).
 
+use std::collections::BTreeSet;
+
 use seldom_maths::square;
 use seldom_sim::Forcible;
 
@@ -63,7 +65,12 @@ impl<P: Forcible> Run<'_, '_, P> {
             total += chance;
             possible += f64::from(*chance > 0.0);
         }
-        self.offer[0] += mark.weight * guided;
+        if self.pass.scale == f64::MAX {
+            let values =
+                options.iter().map(|it| ((it.value / guided * total) as f32).to_bits() >> 12);
+            self.offer.options = self.offer.options.max(BTreeSet::from_iter(values).len());
+            self.offer.value += mark.weight * guided;
+        }
         let crowding = square(square((self.copies / CROWD).max(1.0)));
         let unit = mark.weight / (self.pass.scale * crowding);
         let wanted = unit * guided;

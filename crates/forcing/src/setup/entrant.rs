@@ -8,15 +8,15 @@ use seldom_splitting::{Cancel, Halt, Meter, Purpose, Round, Runner, Sampler, Str
 use super::guides::Source;
 use super::long_run::{Doubt, LEAST_HITS};
 use crate::design::{Origin, Recipe};
-use crate::engine::{Engine, Scratch};
+use crate::engine::{Engine, Offer, Scratch};
 use crate::task::Quantity;
 
 /// The trials that a pass begins with, unless its value function is exact. More would only make runs fewer.
 const TRIALS: f64 = 4.0;
 /// A main trial has one for each so many of its departures, up to these. They make one run precise to a third.
 const MOST_TRIALS: f64 = 128.0;
-/// The channels for which a run has one blind trial. A few hundred runs then try each first step several times.
-const BLIND_CHANNELS: f64 = 100.0;
+/// The unlike first steps for which a run has one blind trial. A few hundred runs then try each several times.
+const BLIND_OPTIONS: f64 = 30.0;
 /// The runs that place the windows.
 const PLACING_RUNS: u64 = 8;
 /// The hits from which a pilot tells its work.
@@ -100,14 +100,14 @@ impl<P: Forcible> Entrant<P> {
             }
             runs += 1.0;
         }
-        self.expected = scratch.offers[0][0] / runs;
+        self.expected = scratch.offers[0].value / runs;
         let design = &mut engine.design;
         let is_exact =
             matches!(design.recipe, Recipe::Table { .. }) && engine.process.is_markovian();
-        let least_blind =
-            (engine.process.channels() as f64 / BLIND_CHANNELS).clamp(1.0, 1.5 * TRIALS);
         let first = design.passes[0].quantity;
-        for (pass, &[offered, departures]) in design.passes.iter_mut().zip(&scratch.offers) {
+        for (pass, &Offer { value: offered, departures, options }) in
+            design.passes.iter_mut().zip(&scratch.offers)
+        {
             let is_constant = match design.recipe {
                 Recipe::Table { .. } => pass.quantity == Quantity::Returns,
                 Recipe::Plain | Recipe::Constant => true,
@@ -122,6 +122,7 @@ impl<P: Forcible> Entrant<P> {
             pass.scale = Some(offered / runs / trials)
                 .filter(|it| it.is_normal() && !is_constant)
                 .unwrap_or(1.0);
+            let least_blind = (options as f64 / BLIND_OPTIONS).clamp(1.0, 1.5 * TRIALS);
             pass.blind = match design.recipe {
                 Recipe::Plain => 0.0,
                 _ if is_constant => 1.0,

@@ -23,9 +23,9 @@ use crate::{Engine, Settings};
 /// The events that the tables before and after the learning may try: a twentieth of a second, and seconds.
 const SMALL_TABLE: usize = 150_000;
 const LARGE_TABLE: usize = 10_000_000;
-/// Up to this work for ±5%, weighted runs are done before an importance function is learned.
+/// Up to this work for ±5%, weighted runs are done before an importance function is learned or a chain solved.
 const LITTLE_WORK: f64 = 3e6;
-/// From this work on, a chain that can be solved is not simulated.
+/// RESTART needs less than this work for nearly every network of queues.
 const MUCH_WORK: f64 = 3e7;
 /// The events for which RESTART is measured: enough for its work within a factor of 2.
 const TRIAL_EVENTS: u64 = 1_000_000;
@@ -126,7 +126,7 @@ impl<'m> ModelQuery<'m> {
         let is_markovian = self.phases.is_some() || self.simplest.is_memoryless();
         let fits = is_markovian && self.most_events() <= LARGE_TABLE as f64;
         race.enter_tables(if fits || has_rare_steps { LARGE_TABLE / 8 } else { SMALL_TABLE })?;
-        if race.work() > MUCH_WORK
+        if race.work() > LITTLE_WORK
             && race.states.is_some()
             && let Some(solved) = self.solved_in_place_of_runs(asked)
         {
@@ -386,7 +386,7 @@ fn work_of_restart(
     tracing::info!(hits = summary.hits, estimate = summary.mean, work, "pilot of RESTART");
     let is_sound =
         setup.warnings.is_empty() && !race.excludes(summary.mean, summary.relative_variance());
-    // Its runs may be too long for a verdict, but it needs less than this for nearly every queue.
+    // Its runs may be too long for a verdict.
     Ok(if summary.hits < 5 && !race.has_diagram() {
         MUCH_WORK
     } else if summary.hits >= 5 && is_sound {

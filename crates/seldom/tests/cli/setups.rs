@@ -35,3 +35,35 @@ fn a_set_up_of_other_work_is_refused() {
     shell.refuses(&format!("{line} --save-setup queue.props"), &["is not a set-up"]);
     shell.refuses(&format!("head -c 99 s > half; {line} --setup half"), &["damaged"]);
 }
+
+/// Slow lives that age and a quick unit have no time scale in common, so each gets runs of its own.
+#[test]
+fn the_set_up_of_independent_parts_is_stored_whole() {
+    let shell = Shell::new();
+    let crew = |name: &str, life: &str, repair: &str| {
+        let leaf = |it| format!("{name}{it} fail~{life} repair~{repair};");
+        format!(
+            "{name} and {name}1 {name}2; Crew{name} rbox fcfs {name}1 {name}2; {} {}",
+            leaf(1),
+            leaf(2)
+        )
+    };
+    let parts = [
+        ("A", "exponential(1e-3)", "dirac(1e-4)"),
+        ("B", "exponential(1e-7)", "dirac(1e4)"),
+        ("C", "exponential(10)", "dirac(1e-4)"),
+    ];
+    let parts = parts.map(|(name, life, repair)| crew(name, life, repair)).join("\n");
+    shell.write("parts.dft", &format!("toplevel Top; Top and A B C;\n{parts}"));
+    let line =
+        "seldom estimate parts.dft --property unavailability --confidence 0.9999 --rel-error 0.03";
+    let first = shell.run(&format!("{line} --save-setup s --verbose --format json")).expect(0);
+    assert!(first.err.contains("joined the parts"), "{}", first.err);
+    let again = &shell.results(&format!("{line} --setup s"))[0];
+    assert_eq!(
+        (&again["estimate"], &again["pilot_events"]),
+        (&first.json()[0]["estimate"], &0.into())
+    );
+    // Both leaves of a crew are down for (rate × repair)² of the time, to 0.2%.
+    assert_covers(again, 1e-14 * 1e-6 * 1e-6);
+}
