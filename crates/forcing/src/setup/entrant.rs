@@ -21,6 +21,11 @@ const BLIND_OPTIONS: f64 = 30.0;
 const PLACING_RUNS: u64 = 8;
 /// The hits from which a pilot tells its work.
 const TELLING_HITS: u64 = 5;
+/// Pilots confirm a value function if they score this share of what it expects.
+const CONFIRMED: f64 = 0.9;
+/// The trials that show a way to the goal which is a thousand times underrated, and the most work for them.
+const MANY_TRIALS: f64 = 15_000.0;
+const MOST_WORK: f64 = 1.5e6;
 /// A value function is far too high if its pilots score less than this share of what it expects.
 const OVERRATED: f64 = 0.1;
 
@@ -79,6 +84,20 @@ impl<P: Forcible> Entrant<P> {
             .max(LEAST_HITS / summary.hits as f64);
         let tells = summary.hits >= TELLING_HITS.min(self.tally.runs).max(2);
         if tells { self.spent() * growth } else { f64::INFINITY }
+    }
+
+    /// The runs that an estimate should make however precise it looks. Where the value function is far too low for
+    /// one way to the goal, it takes many trials to show that. Scores below what it expects are a sign of it.
+    pub fn least_runs(&self) -> u64 {
+        let (found, runs) = (self.tally.samples.first().mean().abs(), self.tally.runs as f64);
+        let work = match (found > CONFIRMED * self.expected, &self.source) {
+            (_, Source::None) => return 0,
+            (true, _) if self.has_all_states() => return 0,
+            (true, _) => MOST_WORK / 4.0,
+            (false, _) => MOST_WORK,
+        };
+        let trials = (self.expected / self.engine.design.passes[0].scale).max(1.0);
+        ((MANY_TRIALS / trials).min(work / self.spent() * runs) - runs) as u64
     }
 
     /// Sets the scale of each pass by what its value function expects of runs whose trials all end at once.

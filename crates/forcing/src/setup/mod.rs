@@ -10,6 +10,7 @@ mod race;
 mod survey;
 #[cfg(test)]
 mod tests;
+mod winner;
 
 pub use entrant::Entrant;
 pub use long_run::{Doubt, Window};

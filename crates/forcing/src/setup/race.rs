@@ -3,9 +3,8 @@
 //! They are drafted in the order of their cost, each only if the best so far needs more work than it would
 //! take to make. The best then gets budgets that double for as long as it stays the best.
 
-use seldom_estimators::Summary;
 use seldom_sim::Forcible;
-use seldom_splitting::{Cancel, Halt, Meter, Purpose, Runner, Stream, Tally};
+use seldom_splitting::{Cancel, Halt, Purpose, Tally};
 
 use super::audit::{MARGIN, audit};
 use super::draft::Draft;
@@ -13,9 +12,7 @@ use super::entrant::Entrant;
 use super::guides::Source;
 use super::long_run::Doubt;
 use super::planner::Planner;
-use crate::design::{Origin, Pass, Recipe};
-use crate::engine::Scratch;
-use crate::explain::Sightings;
+use crate::design::{Origin, Recipe};
 
 /// The events that the first table may try, in some milliseconds. Each later one may try eight times as many.
 const FIRST_TABLE: usize = 15_000;
@@ -24,18 +21,16 @@ const WORTH: f64 = 16.0;
 /// The work of a first pilot, that of the winner's pilots in all, and that of the audit. A unit of work is
 /// an event of a small model, which takes about 0.3 µs.
 const FIRST_PILOT: f64 = 15_000.0;
-const LAST_PILOT: f64 = 100_000.0;
+pub(super) const LAST_PILOT: f64 = 100_000.0;
 const AUDIT: f64 = 80_000.0;
 /// The most work for a pilot that has not met the goal often enough, if nothing else has.
-const LONGEST_PILOT: f64 = 2e6;
+pub(super) const LONGEST_PILOT: f64 = 2e6;
 /// So many runs with no hit do not show that a value function is of no use.
 const FEW_RUNS: u64 = 200;
 /// How many times more work a design is worth that nothing speaks against.
 const PENALTY: f64 = 1e4;
 /// A mean time is taken from the long run only if the start shows for less than this share of it.
 const START_SHOWS: f64 = 0.01;
-/// An earlier time of a curve gets a pass of its own if its variance is this many times that of the last.
-const STARVED: f64 = 6.0;
 
 /// The pilot runs of several planners for one task.
 pub struct Race<'a, P: Forcible> {
@@ -43,11 +38,11 @@ pub struct Race<'a, P: Forcible> {
     pub planners: Vec<Planner<'a, P>>,
     /// How many of them make tables.
     forms: usize,
-    entrants: Vec<Entrant<P>>,
-    seed: u64,
-    cancelled: Cancel<'a>,
+    pub(super) entrants: Vec<Entrant<P>>,
+    pub(super) seed: u64,
+    pub(super) cancelled: Cancel<'a>,
     pilots: u32,
-    events: u64,
+    pub(super) events: u64,
     /// The size of the next table, and the tables that no larger one would improve, by planner and lumping.
     size: usize,
     finished: Vec<(usize, bool)>,
@@ -121,7 +116,7 @@ impl<'a, P: Forcible> Race<'a, P> {
         self.entrants.iter().filter(is_whole).map(|it| it.expected).fold(f64::INFINITY, f64::min)
     }
 
-    fn best(&self) -> Option<usize> {
+    pub(super) fn best(&self) -> Option<usize> {
         // Of those that have told nothing, the one with the most hits is the most promising.
         let rank = |&it: &usize| {
             (self.handicap(&self.entrants[it]).to_bits(), u64::MAX - self.entrants[it].tally.hits)
@@ -265,14 +260,14 @@ impl<'a, P: Forcible> Race<'a, P> {
         Ok(())
     }
 
-    fn purpose(&mut self) -> Purpose {
+    pub(super) fn purpose(&mut self) -> Purpose {
         self.pilots += 1;
         // The streams are apart from those of the other engines' pilots.
         Purpose::Pilot(1 << 24 | self.pilots)
     }
 
     /// Lets the pilots of an entrant go on to this `work`.
-    fn extend(&mut self, index: usize, work: f64) -> Result<(), Halt> {
+    pub(super) fn extend(&mut self, index: usize, work: f64) -> Result<(), Halt> {
         let entrant = &mut self.entrants[index];
         self.events += entrant.extend(work, self.seed, self.cancelled)?;
         let (summary, design, Tally { runs, hits, events, .. }) =
@@ -338,88 +333,5 @@ impl<'a, P: Forcible> Race<'a, P> {
             self.narrow(is_inverse, bound);
         }
         Ok(())
-    }
-
-    /// The best entrant, with all that a curve or the causes need; none if there is none.
-    pub fn winner(&mut self) -> Result<Option<Entrant<P>>, Halt> {
-        let Some(best) = self.best() else { return Ok(None) };
-        self.complete_curve(best)?;
-        let mut winner = self.entrants.swap_remove(best);
-        winner.doubt = winner.doubt.or(self.has_trap.then_some(Doubt::Trap));
-        if let Some((explainer, (model, _))) =
-            winner.engine.explainer.clone().zip(self.planners[winner.planner].subject.model)
-        {
-            let (mut scratch, mut tally, purpose) =
-                (Scratch::default(), Tally::default(), self.purpose());
-            let mut meter =
-                Meter::new((4.0 * LAST_PILOT / winner.cost().sqrt()) as u64, self.cancelled);
-            scratch.sightings = Some(Sightings::default());
-            let ended = (0..).try_for_each(|run| {
-                winner.engine.run(
-                    &mut scratch,
-                    Stream::new(self.seed, purpose, run),
-                    &mut meter,
-                    &mut tally,
-                )
-            });
-            ended.or_else(|halt| if matches!(halt, Halt::Spent) { Ok(()) } else { Err(halt) })?;
-            let name = |channel| winner.engine.process.name(channel);
-            let explanation =
-                explainer.explain(&scratch.sightings.unwrap_or_default(), model, &name);
-            (winner.engine.explanation, self.events) =
-                (Some(explanation.into()), self.events + meter.events());
-        }
-        tracing::info!(recipe = ?winner.engine.design.recipe, origin = %winner.engine.design.origin, passes = ?winner.engine.design.passes, work = winner.work(), "chose weighted runs");
-        Ok(Some(winner))
-    }
-
-    /// Gives a pass of its own to each time of a curve that the passes for later ones seldom meet.
-    fn complete_curve(&mut self, index: usize) -> Result<(), Halt> {
-        loop {
-            let entrant = &mut self.entrants[index];
-            let (samples, passes) = (&entrant.tally.samples, &entrant.engine.design.passes);
-            let (last, times) =
-                (passes[passes.len() - 1].clone(), entrant.engine.guides[0].0.times.len());
-            let variance = |point: usize| {
-                let moments = if point + 1 == times {
-                    samples.first().clone()
-                } else {
-                    samples.entry(point + 1)
-                };
-                if moments.hits() < 30 {
-                    f64::INFINITY
-                } else {
-                    Summary::from(&moments).relative_variance() * moments.count() as f64
-                }
-            };
-            let is_guided = !matches!(
-                entrant.engine.design.recipe,
-                Recipe::Plain | Recipe::Constant | Recipe::Importance(_)
-            );
-            let starved = (0..last.points[1])
-                .rfind(|&it| variance(it) > STARVED * variance(last.points[1]).max(1.0));
-            let Some(point) = starved.filter(|_| is_guided) else { return Ok(()) };
-            let pass = Pass { points: [0, point], ..last };
-            let Some(guide) = self.planners[entrant.planner].guides(
-                &entrant.engine.design,
-                std::slice::from_ref(&pass),
-                &entrant.source,
-            )?
-            else {
-                return Ok(());
-            };
-            entrant
-                .engine
-                .design
-                .passes
-                .iter_mut()
-                .next_back()
-                .into_iter()
-                .for_each(|it| it.points[0] = point + 1);
-            entrant.engine.design.passes.push(pass);
-            entrant.engine.guides.extend(guide);
-            self.events += entrant.place_windows(LONGEST_PILOT, self.cancelled)?;
-            self.extend(index, LAST_PILOT)?;
-        }
     }
 }

@@ -138,6 +138,8 @@ impl Verdict {
                 let mut verdict = at_point(0);
                 verdict.hits = tally.hits.min(own[0].hits)
                     + earlier.iter().map(|it| it.tally.hits).sum::<u64>();
+                verdict.shortfall =
+                    verdict.shortfall.max(setup.least_runs as f64 / samples.runs().max(1) as f64);
                 verdict.pooled = trusted.iter().chain(&confirmed).map(|it| it.0).sum();
                 verdict.left_out = left_out.iter().map(|it| (it.0, it.1[0].mean)).collect();
                 verdict.add_points(setup.curve.iter().copied().zip((1..own.len()).map(at_point)));

@@ -100,6 +100,7 @@ impl<'a> Sampling<'a> {
         // Doubling the events from there keeps that luck out of the interval.
         let is_settled = !matches!(samples, Samples::Replications(_))
             || trusted_since.is_some_and(|first| samples.events() / 2 >= first);
+        let is_settled = is_settled && samples.runs() >= self.setup.least_runs;
         let is_spent =
             self.request.settings.max_events.is_some_and(|most| samples.events() >= most);
         match self.quota {

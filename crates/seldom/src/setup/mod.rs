@@ -17,6 +17,7 @@ mod reduced;
 mod second_opinion;
 mod sojourn;
 mod splitting;
+mod text;
 mod timing;
 pub(crate) mod weighted;
 
@@ -54,6 +55,9 @@ pub(crate) struct Setup {
     /// What weighted pilot runs have shown, if they have met the goal.
     #[serde(default)]
     pub pilot: Option<Pilot>,
+    /// The runs before which no precision ends the work.
+    #[serde(default)]
+    pub least_runs: u64,
     /// How the sums of the runs become the value.
     pub measure: Measure,
     /// The options that ask for this method, with none that has no effect on it.
@@ -128,6 +132,7 @@ impl Setup {
             has_phases: false,
             explanation: None,
             pilot: None,
+least_runs: 0,
             measure: Measure::mean(0, Range::Probability),
             options,
             pilot_events: 0,

@@ -81,7 +81,10 @@ impl<'m> ModelQuery<'m> {
 
         let options = MethodOptions { engine: Engine::Forcing, ..MethodOptions::default() };
         let lower = value_with(&|it| setups[it].cross_check.least());
+        // The whole gets the least work of the part that needs the most.
+        let least_work: f64 = setups.iter().zip(&found).map(|it| it.0.least_runs as f64 * it.1.work).fold(0.0, f64::max);
         let mut setup = Setup {
+            least_runs: (least_work / work) as u64,
             measure: Measure::ratio(0, 1, Range::Probability),
             pilot: Some(Pilot { runs: 0, mean, variance, work }),
             plain_cost: setups.iter().map(|it| it.plain_cost).fold(1.0, f64::max),

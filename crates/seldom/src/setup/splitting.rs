@@ -12,6 +12,7 @@ use super::{CrossCheck, Pilots, Program, Setup, plan, timing};
 use crate::request::Abort;
 use crate::result::WarningKind;
 
+/// The commands of a model whose states are listed in the usual time. More take longer in proportion.
 const FEW_COMMANDS: usize = 20;
 
 const TRAPS: &str = "the model has a trap that runs never leave: if they fall into it only after \
@@ -26,7 +27,7 @@ impl<'m> ModelQuery<'m> {
         let (query, settings) = (self.query, pilots.settings);
         let (network, is_reduced) = self.network(settings);
         let transient = matches!(query, Query::Until { .. });
-        // After the default method's tables, the states are worth only the time that a few commands would take.
+        // After the default method's tables, a list of the states is worth little time.
         let bytes = pilots.worth.map_or(GRAPH_BYTES, |_| {
             GRAPH_BYTES * FEW_COMMANDS / network.commands.len().max(FEW_COMMANDS)
         });

@@ -1,4 +1,4 @@
-//! Each device of forced steps, where the goal is common enough for plain Monte Carlo.
+//! Importance sampling on each kind of clock, event and property, where the goal is common enough for plain Monte Carlo.
 //!
 //! The intervals are ±0.7% at 3.9 standard errors. So a bias of 1% is caught 19 times in 20, and each
 //! of some 40 comparisons is a false alarm with the probability 1e-4.
@@ -11,7 +11,7 @@ use serde_json::json;
 use crate::models::{DOWN, Queue, parts, tandem, watched_parts};
 use crate::{assert_covers, estimate, solve};
 
-/// Plain Monte Carlo confirms the `truth` within 3%, and forced steps within 0.7%.
+/// Plain Monte Carlo confirms the `truth` within 3%, and importance sampling within 0.7%.
 #[track_caller]
 fn assert_unbiased(model: &Model, property: &str, truth: f64) {
     assert_covers(&estimate(model, property, &json!({"engine": "mc", "rel_error": 0.03})), truth);
@@ -69,9 +69,9 @@ fn a_clock_of_any_distribution_is_forced() {
     }
 }
 
-/// No table holds the states of so many parts, and their children are drawn by stand-in rates.
+/// No table holds the states of so many parts.
 #[test]
-fn a_formula_guides_many_ageing_parts() {
+fn a_diagram_guides_many_ageing_parts() {
     let property = "P(F<=1 sum(i in 1..36 : d{i}) >= 3)";
     let truth = at_least(3, 36, -(-0.04_f64).exp_m1());
     assert_unbiased(&wearing(36, "weibull(2, 5)"), property, truth);
@@ -129,7 +129,7 @@ fn discrete_steps_are_tilted_too() {
     }
 }
 
-/// The clocks have memory, so nothing is tilted: trials split and play roulette.
+/// The value function is not exact for clocks with memory, so trials split and play roulette.
 #[test]
 fn weight_windows_keep_the_mean() {
     let (model, property) = (tandem(false), "P(q > 0 U q == 8)");

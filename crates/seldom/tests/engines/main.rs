@@ -12,6 +12,7 @@ mod dependability;
 mod exact;
 mod forcing;
 mod formulas;
+mod interacting;
 mod matrix;
 mod models;
 mod properties;
