@@ -50,18 +50,19 @@ pub fn relevant_part(model: &Model, query: &Query) -> Option<Model> {
 }
 
 /// The places of the `conditions`, in groups that share nothing in `model`. In the long run of a `query`, those
-/// that may keep to a fixed period form one group, since they may stay in step for ever.
+/// in which a clock of fixed length runs from the start form one group, since they may stay in step for ever.
 pub fn independent_groups(model: &Model, query: &Query, conditions: &[Expr]) -> Vec<Vec<usize>> {
     if tells_all_events(model, query) {
         return vec![(0..conditions.len()).collect()];
     }
-    let is_fixed =
-        |clock: usize| matches!(model.clocks[clock].distribution, Distribution::Dirac { .. });
+    let first = Vec::from_iter(model.variables.iter().map(|it| it.initial));
     let is_periodic = |part: &Part| {
         let &Part::Command(id) = part else { return false };
-        let Command { trigger, branches, .. } = &model.commands[id];
-        !matches!(*trigger, Trigger::Clock(clock) if !is_fixed(clock))
-            && branches.iter().flat_map(|it| &it.resets).any(|&it| is_fixed(it))
+        let Command { trigger: Trigger::Clock(clock), guard, .. } = &model.commands[id] else {
+            return false;
+        };
+        matches!(model.clocks[*clock].distribution, Distribution::Dirac { .. })
+            && guard.holds(&first) != Ok(false)
     };
     let (mut cone, mut groups) = (Cone::new(model), Vec::<(BTreeSet<Part>, Vec<usize>)>::new());
     for (place, condition) in conditions.iter().enumerate() {

@@ -1,6 +1,6 @@
 //! A process with what is asked of it, and with what plain runs have shown.
 
-use seldom_model::{Model, Query};
+use seldom_model::{Distribution, Model, Query};
 use seldom_sim::Forcible;
 use seldom_splitting::{Cancel, Halt};
 
@@ -69,6 +69,18 @@ impl<'a, P: Forcible> Planner<'a, P> {
     /// Whether they have passed a transition that is rare beside the others.
     pub fn has_rare_steps(&self) -> bool {
         self.survey.has_rare_steps
+    }
+
+    /// Whether the process may keep to a fixed period. It does not if it keeps returning to a state in which no clock
+    /// of fixed length runs.
+    pub fn may_be_periodic(&self) -> bool {
+        let is_fixed = |channel| {
+            matches!(self.process.distribution(channel), Some(Distribution::Dirac { .. }))
+        };
+        match &self.survey.usual {
+            Some((usual, _)) => self.process.enabled(usual).any(|it| is_fixed(it.0)),
+            None => (0..self.process.channels()).any(is_fixed),
+        }
     }
 
     /// The events that they make in a unit of time.

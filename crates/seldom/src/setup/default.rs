@@ -124,7 +124,7 @@ impl<'m> ModelQuery<'m> {
         let is_markovian = self.phases.is_some() || self.simplest.is_memoryless();
         let fits = is_markovian && self.most_events() <= LARGE_TABLE as f64;
         race.enter_tables(if fits || has_rare_steps { LARGE_TABLE / 8 } else { SMALL_TABLE })?;
-        if race.work() > LITTLE_WORK
+        if (race.work() > LITTLE_WORK || race.has_trap)
             && race.states.is_some()
             && let Some(solved) = self.solved_in_place_of_runs(asked)
         {

@@ -132,7 +132,7 @@ impl Setup {
             has_phases: false,
             explanation: None,
             pilot: None,
-least_runs: 0,
+            least_runs: 0,
             measure: Measure::mean(0, Range::Probability),
             options,
             pilot_events: 0,

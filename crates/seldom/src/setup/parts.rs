@@ -29,10 +29,17 @@ impl<'m> ModelQuery<'m> {
     ) -> Result<Option<(Made<'m>, f64)>, Abort> {
         let Some((needed, parts)) = self.parts() else { return Ok(None) };
         tracing::info!(needed, parts = parts.len(), "the goal has independent parts");
-        let mut races = Vec::new();
-        for (index, part) in parts.iter().enumerate() {
+        let mut races: Vec<_> =
+            parts.iter().map(|it| it.new_race(pilots, cancelled)).collect::<Result<_, _>>()?;
+        // Two periodic parts may stay in step for ever, even if their periods begin only after the start.
+        if self.task.is_long_run()
+            && races.iter().filter(|it| it.planners[0].may_be_periodic()).count() > 1
+        {
+            return Ok(None);
+        }
+        for (index, (part, race)) in parts.iter().zip(&mut races).enumerate() {
             let _part = tracing::info_span!("part", index).entered();
-            part.begin_race(pilots, races.push_mut(part.new_race(pilots, cancelled)?), cancelled)?;
+            part.begin_race(pilots, race, cancelled)?;
         }
         let rough = Vec::from_iter(races.iter().map(|it| it.estimate().unwrap_or(0.0)));
         let value_with = |own: &dyn Fn(usize) -> f64| {
@@ -82,7 +89,11 @@ impl<'m> ModelQuery<'m> {
         let options = MethodOptions { engine: Engine::Forcing, ..MethodOptions::default() };
         let lower = value_with(&|it| setups[it].cross_check.least());
         // The whole gets the least work of the part that needs the most.
-        let least_work: f64 = setups.iter().zip(&found).map(|it| it.0.least_runs as f64 * it.1.work).fold(0.0, f64::max);
+        let least_work: f64 = setups
+            .iter()
+            .zip(&found)
+            .map(|it| it.0.least_runs as f64 * it.1.work)
+            .fold(0.0, f64::max);
         let mut setup = Setup {
             least_runs: (least_work / work) as u64,
             measure: Measure::ratio(0, 1, Range::Probability),

@@ -52,7 +52,7 @@ impl Setup {
         let explanation = winner.engine.explanation.as_deref().cloned();
         let mut setup = Self {
             measure: design.measure(task, range),
-least_runs: winner.least_runs(),
+            least_runs: winner.least_runs(),
             plain_cost: if task.is_long_run() { 1.0 } else { race.planners[0].run_events() },
             warnings: Vec::from_iter(winner.doubt.as_ref().map(Into::into)),
             explanation: explanation.map(|it| (design.first_cause(task), it)),
