@@ -172,14 +172,14 @@ impl<P: Forcible> Run<'_, '_, P> {
         Ok(span)
     }
 
-    /// Whether the fixed event of `channel` comes after a time that is long for the model, and keeps or raises the
-    /// value of `trial`.
+    /// Whether the fixed event of `channel` comes after a time that is long for the model, and leads to a state
+    /// that is nearer the goal than that of `trial`.
     fn is_harmful(&mut self, trial: &Trial<P::State>, channel: usize) -> bool {
         let time = self.process.distribution(channel).map_or(0.0, Distribution::mean);
         let mut after = [Step { channel, chance: 1.0, value: 0.0 }];
         time > MOST_CHANGE * self.value.finest() && {
             self.value.look_ahead(self.process, &trial.state, 0.0, &mut after);
-            2.0 * after[0].value > self.value.value(0.0)
+            after[0].value > 2.0 * self.value.level()
         }
     }
 

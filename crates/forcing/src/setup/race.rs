@@ -12,6 +12,7 @@ use super::entrant::Entrant;
 use super::guides::Source;
 use super::long_run::Doubt;
 use super::planner::Planner;
+use super::survey::{OFTEN, Survey};
 use crate::design::{Origin, Recipe};
 
 /// The events that the first table may try, in some milliseconds. Each later one may try eight times as many.
@@ -146,7 +147,8 @@ impl<'a, P: Forcible> Race<'a, P> {
     pub fn enter_quick_ones(&mut self) -> Result<(), Halt> {
         self.forms = self.planners.len();
         self.enter_tables(FIRST_TABLE)?;
-        if self.work() > WORTH * FIRST_TABLE as f64 && self.planners[0].is_common() {
+        let Survey { is_common, scores, .. } = self.planners[0].survey;
+        if self.work() > WORTH * FIRST_TABLE as f64 && (is_common || scores >= OFTEN) {
             self.enter(0, Recipe::Constant)?;
         }
         if self.work() > WORTH * FIRST_TABLE as f64 {

@@ -55,6 +55,8 @@ pub(super) struct Survey<S> {
     pub finest: f64,
     /// Whether the goal is met so often that nothing need be done about it.
     pub is_common: bool,
+    /// The runs and the states that have scored.
+    pub scores: f64,
     pub has_rare_steps: bool,
     /// By channel, the ages at which its clock has expired or been stopped.
     rounds: Vec<Vec<f64>>,
@@ -68,7 +70,7 @@ impl<S: Clone> Survey<S> {
         let is_only_start = !starts.is_empty()
             && starts.iter().all(|it| probe.process.variables(&it.state) == variables);
         let has_rare_steps = starts.is_empty() || starts.iter().any(|it| it.chance < RARE);
-        let (events, runs, time, is_common) = Default::default();
+        let (events, runs, time, is_common, scores) = Default::default();
         let means = (0..probe.process.channels())
             .filter_map(|it| probe.process.distribution(it))
             .map(|it| it.mean());
@@ -83,6 +85,7 @@ impl<S: Clone> Survey<S> {
             time,
             finest,
             is_common,
+            scores,
             has_rare_steps,
             rounds: vec![Vec::new(); probe.process.channels()],
         };
@@ -136,8 +139,9 @@ impl<S: Clone> Survey<S> {
                 (now + duration, survey.time + duration, survey.events + 1.0);
             let impulse =
                 fired.map(|(channel, marks)| task.impulse(&before, channel, marks)).transpose()?;
-            goal_time +=
-                if is_earning || impulse.is_some_and(|it| it[0] != 0.0) { duration } else { 0.0 };
+            let earns = is_earning || impulse.is_some_and(|it| it[0] != 0.0);
+            goal_time += if earns { duration } else { 0.0 };
+            survey.scores += f64::from(earns && !task.ends_at_goal() || is_hit);
             if fired.is_none() {
                 // Where only an instant counts, a goal that is common before it says nothing.
                 hits += f64::from(

@@ -37,7 +37,7 @@ impl<P: Forcible, V: ValueFunction<P> + Clone + 'static> ValueFunction<P> for Sp
     }
 
     fn level(&mut self) -> f64 {
-        self.inner.level()
+        self.inner.level() * if self.is_low { FACTOR } else { 1.0 }
     }
 
     fn finest(&self) -> f64 {

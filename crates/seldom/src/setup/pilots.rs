@@ -11,7 +11,7 @@ use crate::request::Request;
 
 /// A small `--max-events` lowers the budget of a pilot down to this, a fraction of a second's work.
 /// With less, the thresholds of a usual model would not reach its goal.
-const LEAST_BUDGET: u64 = 10_000_000;
+pub(super) const LEAST_BUDGET: u64 = 10_000_000;
 
 /// The pilot runs for one request, with the count of their events.
 pub(crate) struct Pilots<'a> {
@@ -70,8 +70,8 @@ impl<'a> Pilots<'a> {
 
     /// The events that one kind of pilot may use: `usual`, or less where the estimate gets few.
     pub(super) fn budget(&self, usual: u64) -> u64 {
-        let limits = self.settings.max_events.into_iter().chain(self.worth);
-        limits.fold(usual, |budget, events| budget.min(events.max(LEAST_BUDGET)))
+        let asked = self.settings.max_events.map(|events| events.max(LEAST_BUDGET));
+        asked.into_iter().chain(self.worth).fold(usual, u64::min)
     }
 
     /// Lets `work` use a pilot with the usual `budget`.

@@ -68,9 +68,9 @@ const PILOTS: u64 = 4;
 const SUCCESSES: usize = 250;
 /// A function that has not settled by then follows the noise of its pilots.
 const MOST_ROUNDS: u32 = 8;
-/// A change in the logarithm that is too small to be worth another round; it grows after the third.
-/// It moves a probability by a fifth, which is little beside the factor between two thresholds.
-const SETTLED: f64 = 0.2;
+/// A change in the logarithm that is too small to be worth another round; it grows after the fifth.
+/// It moves a probability by a third, which is little beside the factor between two thresholds.
+const SETTLED: f64 = 0.35;
 
 /// Learns an importance function. If the budget runs out, it gives the best that it has by then.
 pub fn learn(task: &LearningTask) -> Result<Learned, Halt> {
@@ -122,7 +122,16 @@ impl LearningTask<'_> {
             }
             learned.importance = expression(&function, &features);
             *bound = calibration.lower_bound(&features[0]);
-            if arrived && calibration.change() < SETTLED * f64::from(round.max(3)) / 3.0 {
+            let (events, change) = (learned.events, calibration.change());
+            tracing::info!(
+                round,
+                events,
+                arrived,
+                change,
+                features = function.features.len(),
+                "fitted a function"
+            );
+            if arrived && change < SETTLED * f64::from(round.max(5)) / 5.0 {
                 break;
             }
         }

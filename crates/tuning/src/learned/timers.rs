@@ -12,9 +12,11 @@ use seldom_splitting::{Halt, Pilot};
 /// The events of the pilot, and the states in which it must have seen a timer stopped.
 const EVENTS: usize = 10_000;
 const STOPS: usize = 100;
+/// The share of its time that a timer is younger than in three of four states. A periodic clock has 0.75.
+const USUAL_AGE: f64 = 0.6;
 
 /// About the logarithm of the probability that a timer expires which bears on the goal of `query`; none if
-/// there is no such timer, or if plain runs see it expire.
+/// there is no such timer, or if it often runs to its end.
 pub(super) fn guess(
     model: &Model,
     query: &Query,
@@ -25,14 +27,13 @@ pub(super) fn guess(
         Query::Ratio { goal, .. } => command.action.is_some_and(|it| goal.actions.contains(&it)),
         _ => command.assignments().any(|it| it.target.candidates().any(|it| read.contains(&it))),
     };
-    // By their time, the age of each such timer while it runs.
+    // By their time, the age of each such timer, which is 0 unless it runs.
     let mut timers = BTreeMap::<u64, Vec<Expr>>::new();
     for command in model.commands.iter().filter(|it| bears_on_goal(it)) {
         if let Trigger::Clock(clock) = command.trigger
             && let Distribution::Dirac { time } = model.clocks[clock].distribution
         {
-            let age = Expr::choice(command.guard.clone(), Expr::Age(clock), 0.0.into());
-            timers.entry(time.to_bits()).or_default().push(age);
+            timers.entry(time.to_bits()).or_default().push(Expr::Age(clock));
         }
     }
     let oldest = Vec::from_iter(timers.values().map(|it| Expr::fold(FoldOp::Max, it.clone())));
@@ -54,7 +55,7 @@ pub(super) fn guess(
         let (far, near, time) =
             (*ages.get(ages.len() / 100)?, ages[ages.len() / 4], f64::from_bits(time));
         let slope = ln(25.0) / (far - near);
-        (stops >= STOPS && slope.is_finite() && slope * (time - far) > 1.0)
+        (stops >= STOPS && slope.is_finite() && near < USUAL_AGE * time)
             .then(|| Expr::Number(slope) * (age + Expr::Number(-time)))
     };
     let terms = Vec::from_iter(oldest.into_iter().zip(timers.keys()).enumerate().filter_map(term));

@@ -137,6 +137,11 @@ impl<P: Forcible> ValueFunction<P> for Table {
         }
     }
 
+    fn level(&mut self) -> f64 {
+        let Some(node) = self.node else { return self.solution.bound };
+        self.solution.at(self.time)(self.cells.cell(node, |_, _| 0))
+    }
+
     fn finest(&self) -> f64 {
         self.finest
     }

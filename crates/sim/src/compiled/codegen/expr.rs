@@ -88,7 +88,16 @@ impl Emitter<'_, '_> {
                 (_, operand) => operand,
             },
             Expr::Binary(op, left, right) if !is_truth(expr) => {
+                // The index of a ring buffer wraps at most once, which needs no division.
+                let wraps_once = matches!(
+                    (self.plan.bounds(left), self.plan.bounds(right)),
+                    (Some((0.0.., most)), Some((least, _))) if most < 2.0 * least
+                );
                 let (left, right) = (self.whole(left), self.whole(right));
+                if wraps_once {
+                    let less = self.ins().isub(left, right);
+                    return self.ins().umin(left, less);
+                }
                 let remainder = self.ins().srem(left, right);
                 if *op == BinaryOp::Remainder {
                     return remainder;
