@@ -4,6 +4,7 @@
 //! alike, so a model of many units would never come back to its first state.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use seldom_model::{Assignment, Branch, Command, Expr, FoldOp, Model, Query, Target, VariableId};
 
@@ -16,20 +17,27 @@ use crate::relevant::read_by;
 pub fn with_dead_variables_cleared(model: &Model, query: &Query) -> Option<Model> {
     let (mut readers, mut writers) = (vec![BTreeSet::new(); model.variables.len()], Vec::new());
     writers.resize(readers.len(), BTreeSet::new());
+    // The entries of an array that is used whole are left alone. Listing their users would take quadratic time.
+    let mut arrays = BTreeSet::new();
     for (id, command) in model.commands.iter().enumerate() {
-        command.expressions().flat_map(Expr::variables).for_each(|it| _ = readers[it].insert(id));
-        let written = command.assignments().flat_map(|it| it.target.candidates());
-        written.for_each(|it| _ = writers[it].insert(id));
+        let mut note = |users: &mut [BTreeSet<usize>], used: Range<VariableId>| match used.len() {
+            1 => _ = users[used.start].insert(id),
+            _ => _ = arrays.insert((used.start, used.end)),
+        };
+        command.expressions().for_each(|it| it.visit_reads(&mut |read| note(&mut readers, read)));
+        command.assignments().for_each(|it| note(&mut writers, it.target.candidates()));
     }
-    let (observed, mut state) = (read_by(query).0, vec![0; readers.len()]);
+    let entries = BTreeSet::from_iter(arrays.into_iter().flat_map(|(start, end)| start..end));
+    let (observed, mut state) = (&read_by(query).0 | &entries, vec![0; readers.len()]);
     let mut cleared = None::<Model>;
     for (variable, readers) in readers.iter().enumerate().filter(|it| !observed.contains(&it.0)) {
         let Some(&first) = readers.first() else { continue };
         let mut deaths = |condition: &Expr| {
             let [flag] = Vec::from_iter(condition.variables())[..] else { return None };
+            (flag != variable && !entries.contains(&flag)).then_some(())?;
             let needs = |id: usize| conjuncts(&model.commands[id]).contains(condition);
             let mut found = Vec::new();
-            for &id in writers[flag].iter().filter(|_| flag != variable) {
+            for &id in &writers[flag] {
                 let command = &model.commands[id];
                 (model.variables[variable].owner == Some(command.module)).then_some(())?;
                 for (place, branch) in command.branches.iter().enumerate() {

@@ -46,6 +46,9 @@ pub struct Tally {
     /// The trials that would have gone on scoring for ever.
     #[serde(default)]
     pub endless: u64,
+    /// The steps that have led to a far higher value than the value function had foreseen.
+    #[serde(skip)]
+    pub underrated: u64,
 }
 
 impl Tally {
@@ -66,6 +69,7 @@ impl Tally {
         self.events += other.events;
         self.late += other.late;
         self.endless = self.endless.saturating_add(other.endless);
+        self.underrated += other.underrated;
         self.unlisted = self.unlisted.saturating_add(other.unlisted);
         self.crossings.resize(self.crossings.len().max(other.crossings.len()), 0);
         self.crossings.iter_mut().zip(&other.crossings).for_each(|(ours, theirs)| *ours += theirs);

@@ -79,7 +79,8 @@ impl<P: Forcible> Run<'_, '_, P> {
             for child in &children {
                 let Trial { state, mark } = &self.scratch.trials[first + child.option];
                 let (weight, blind, width) = (child.weight, child.blind, trial.mark.width);
-                let mark = Mark { weight, blind, width, ..mark.clone() };
+                let foreseen = options[child.option].value;
+                let mark = Mark { weight, blind, width, foreseen, ..mark.clone() };
                 let state = copy_into_spare(&mut self.scratch.spare, state);
                 self.scratch.trials.push(Trial { state, mark });
             }

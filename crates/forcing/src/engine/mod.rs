@@ -54,6 +54,8 @@ struct Mark {
     blind: f64,
     /// The factor by which its window reaches further down.
     width: f64,
+    /// The value that was foreseen for it; 0 before its first step.
+    foreseen: f64,
     /// The steps since its departure.
     steps: f64,
     time: f64,

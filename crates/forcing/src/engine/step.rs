@@ -91,6 +91,7 @@ impl<P: Forcible> Run<'_, '_, P> {
             let mark = Mark {
                 weight: child.weight * factor,
                 blind: child.blind,
+                foreseen: options[child.option].value,
                 steps: mark.steps + 1.0,
                 time,
                 ..mark.clone()

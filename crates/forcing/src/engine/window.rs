@@ -23,6 +23,8 @@ const UPPER_BOUND: f64 = 2.0;
 /// A trial that falls this far below the window at one step is spared the roulette, once. The value function may be
 /// wrong about the way that it has taken, and yet lead well from there on.
 const SUDDEN_FALL: f64 = 0.05;
+/// A step is underrated if it leads to this many times the value that was foreseen.
+const UNDERRATED: f64 = 30.0;
 /// The most children of one step.
 const MOST_CHILDREN: f64 = 256.0;
 /// The copies of one departure from which on the window rises, so that a pass ends even where the value
@@ -71,6 +73,8 @@ impl<P: Forcible> Run<'_, '_, P> {
             self.offer.options = self.offer.options.max(BTreeSet::from_iter(values).len());
             self.offer.value += mark.weight * guided;
         }
+        self.tally.underrated +=
+            u64::from(mark.foreseen > 0.0 && guided > UNDERRATED * mark.foreseen);
         let crowding = square(square((self.copies / CROWD).max(1.0)));
         let unit = mark.weight / (self.pass.scale * crowding);
         let wanted = unit * guided;

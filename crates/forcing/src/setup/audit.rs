@@ -8,6 +8,7 @@ use seldom_maths::{exp, ln, ln_1p};
 use seldom_sim::Forcible;
 use seldom_splitting::{Cancel, Halt, Meter, Purpose, Runner, Stream, Tally};
 
+use crate::design::Recipe;
 use crate::engine::{Engine, Scratch};
 
 /// The probability that a bound is wrong.
@@ -22,7 +23,7 @@ pub(super) struct Audit {
     pub bound: f64,
 }
 
-/// Makes the runs of `engine` with blind trials only, for so many `events`.
+/// Makes the runs of `engine` for so many `events`, with no value function but the constant one.
 pub(super) fn audit<P: Forcible>(
     engine: &Engine<P>,
     (seed, purpose): (u64, Purpose),
@@ -31,25 +32,30 @@ pub(super) fn audit<P: Forcible>(
 ) -> Result<Audit, Halt> {
     let (mut engine, first) = (engine.clone(), engine.design.passes[0].clone());
     for pass in engine.design.passes.iter_mut().filter(|it| it.quantity == first.quantity) {
-        (pass.scale, pass.blind) =
-            (f64::INFINITY, if pass.points == first.points { 2.0 } else { 0.0 });
+        pass.blind = if pass.points == first.points { 2.0 } else { 0.0 };
+        pass.scale =
+            if engine.design.recipe == Recipe::Constant { pass.scale } else { f64::INFINITY };
     }
-    let (mut scratch, mut tally, mut hits) = (Scratch::default(), Tally::default(), Vec::new());
-    let mut meter = Meter::new(events, cancelled);
-    loop {
-        match engine.run(
-            &mut scratch,
-            Stream::new(seed, purpose, tally.runs),
-            &mut meter,
-            &mut tally,
-        ) {
-            Err(Halt::Spent) => break,
-            result => result?,
+    let half = |mut engine: Engine<P>, first: u64| {
+        let mut meter = Meter::new(events / 2, cancelled);
+        let (mut scratch, mut tally, mut hits) = (Scratch::default(), Tally::default(), Vec::new());
+        loop {
+            let random = Stream::new(seed, purpose, first + 2 * tally.runs);
+            match engine.run(&mut scratch, random, &mut meter, &mut tally) {
+                Err(Halt::Spent) => break,
+                result => result?,
+            }
+            hits.extend(Some(scratch.sums[0]).filter(|&it| it != 0.0));
+            tally.runs += 1;
         }
-        hits.extend(Some(scratch.sums[0]).filter(|&it| it != 0.0));
-        tally.runs += 1;
-    }
-    (tally.events, tally.hits) = (meter.events(), hits.len() as u64);
+        (tally.events, tally.hits) = (meter.events(), hits.len() as u64);
+        Ok::<_, Halt>((tally, hits))
+    };
+    let [one, other] = [engine.clone(), engine.clone()];
+    let (one, other) = rayon::join(|| half(one, 0), || half(other, 1));
+    let ((mut tally, mut hits), (more, other_hits)) = (one?, other?);
+    tally.merge(&more);
+    hits.extend(other_hits);
     let mut bound =
         if hits.iter().all(|&it| it > 0.0) { lower_bound(&hits, tally.runs as f64) } else { 0.0 };
     if engine.design.origin.quantities(&engine.guides[0].0).len() > 1 {

@@ -23,7 +23,7 @@ const PLACING_RUNS: u64 = 8;
 const TELLING_HITS: u64 = 5;
 /// Pilots confirm a value function if they score this share of what it expects.
 const CONFIRMED: f64 = 0.9;
-/// The trials that show a way to the goal which is a thousand times underrated, and the most work for them.
+/// The scoring trials that show a way to the goal which is a thousand times underrated, and the most work for them.
 const MANY_TRIALS: f64 = 15_000.0;
 const MOST_WORK: f64 = 1.5e6;
 /// A value function is far too high if its pilots score less than this share of what it expects.
@@ -86,18 +86,28 @@ impl<P: Forcible> Entrant<P> {
         if tells { self.spent() * growth } else { f64::INFINITY }
     }
 
+    /// Whether its value function is the true one, up to the solver's tolerance.
+    pub(super) fn is_exact(&self) -> bool {
+        self.has_all_states() && self.engine.process.is_markovian()
+    }
+
     /// The runs that an estimate should make however precise it looks. Where the value function is far too low for
-    /// one way to the goal, it takes many trials to show that. Scores below what it expects are a sign of it.
+    /// one way to the goal, it takes many trials to show that. An underrated step is a sign of it, and so are scores
+    /// below what an exact function expects.
     pub fn least_runs(&self) -> u64 {
         let (found, runs) = (self.tally.samples.first().mean().abs(), self.tally.runs as f64);
-        let work = match (found > CONFIRMED * self.expected, &self.source) {
+        let may_be_high = !self.is_exact() || self.engine.guides[0].0.is_timed();
+        let is_sound =
+            found > CONFIRMED * self.expected || may_be_high && self.tally.underrated == 0;
+        let work = match (is_sound, &self.source) {
             (_, Source::None) => return 0,
             (true, _) if self.has_all_states() => return 0,
             (true, _) => MOST_WORK / 4.0,
             (false, _) => MOST_WORK,
         };
         let trials = (self.expected / self.engine.design.passes[0].scale).max(1.0);
-        ((MANY_TRIALS / trials).min(work / self.spent() * runs) - runs) as u64
+        let scoring = trials * self.tally.hits as f64 / runs;
+        ((MANY_TRIALS / scoring).min(work / self.spent() * runs) - runs) as u64
     }
 
     /// Sets the scale of each pass by what its value function expects of runs whose trials all end at once.

@@ -148,7 +148,7 @@ impl<'a, P: Forcible> Race<'a, P> {
         self.forms = self.planners.len();
         self.enter_tables(FIRST_TABLE)?;
         let Survey { is_common, scores, .. } = self.planners[0].survey;
-        if self.work() > WORTH * FIRST_TABLE as f64 && (is_common || scores >= OFTEN) {
+        if self.exact.is_none() && (is_common || scores >= OFTEN) {
             self.enter(0, Recipe::Constant)?;
         }
         if self.work() > WORTH * FIRST_TABLE as f64 {
@@ -272,10 +272,10 @@ impl<'a, P: Forcible> Race<'a, P> {
     pub(super) fn extend(&mut self, index: usize, work: f64) -> Result<(), Halt> {
         let entrant = &mut self.entrants[index];
         self.events += entrant.extend(work, self.seed, self.cancelled)?;
-        let (summary, design, Tally { runs, hits, events, .. }) =
+        let (summary, design, Tally { runs, hits, events, underrated, .. }) =
             (entrant.summary(), &entrant.engine.design, &entrant.tally);
         let (estimate, error) = (summary.mean, summary.relative_variance().sqrt());
-        tracing::info!(recipe = ?design.recipe, runs, hits, events, estimate, error, work = entrant.work(), "pilot");
+        tracing::info!(recipe = ?design.recipe, runs, hits, events, underrated, estimate, error, work = entrant.work(), "pilot");
         // An estimate can only be too low for what it has missed. If two disagree, the higher is trusted.
         if entrant.doubt.is_none() && summary.hits >= 30 && estimate > 0.0 && !self.has_trap {
             let (is_inverse, reach) = (
@@ -303,8 +303,7 @@ impl<'a, P: Forcible> Race<'a, P> {
         while let Some(best) = self.best().filter(|_| self.exact.is_none()) {
             let entrant = &self.entrants[best];
             // The samples of an exact value function have no tail to wait for.
-            let is_exact = entrant.has_all_states() && entrant.engine.process.is_markovian();
-            let least = if is_exact { 2.0 * FIRST_PILOT } else { LAST_PILOT };
+            let least = if entrant.is_exact() { 2.0 * FIRST_PILOT } else { LAST_PILOT };
             let enough = (entrant.work() / WORTH / WORTH).clamp(least, most);
             if entrant.spent() >= enough || entrant.engine.design.recipe == Recipe::Plain {
                 break;
@@ -314,18 +313,21 @@ impl<'a, P: Forcible> Race<'a, P> {
         Ok(())
     }
 
-    /// Narrows the bounds by blind runs, which begin as those of the best entrant do.
+    /// Narrows the bounds by blind runs, which begin as those of the best entrant do. They end early, so plain runs
+    /// are made too where those meet the goal.
     pub fn audit(&mut self) -> Result<(), Halt> {
-        let (Some(best), None, purpose) = (self.best(), self.exact, self.purpose()) else {
-            return Ok(());
-        };
-        let Entrant { engine, start_shows, doubt, .. } = &self.entrants[best];
-        let found = audit(
-            engine,
-            (self.seed, purpose),
-            (AUDIT / self.entrants[best].cost()) as u64,
-            self.cancelled,
-        )?;
+        let is_plain =
+            |it: &Entrant<P>| it.engine.design.recipe == Recipe::Constant && it.tally.hits > 0;
+        let plain = self.entrants.iter().position(is_plain).filter(|&it| Some(it) != self.best());
+        let audited = self.best().into_iter().chain(plain).filter(|_| self.exact.is_none());
+        Vec::from_iter(audited).into_iter().try_for_each(|index| self.audit_like(index))
+    }
+
+    fn audit_like(&mut self, index: usize) -> Result<(), Halt> {
+        let (purpose, entrant) = (self.purpose(), &self.entrants[index]);
+        let Entrant { engine, start_shows, doubt, .. } = entrant;
+        let found =
+            audit(engine, (self.seed, purpose), (AUDIT / entrant.cost()) as u64, self.cancelled)?;
         let Tally { runs, hits, events, .. } = found.tally;
         let is_inverse = engine.design.is_inverse(&engine.guides[0].0);
         let bound = if is_inverse { found.bound.recip() + start_shows } else { found.bound };

@@ -61,7 +61,9 @@ pub(crate) struct Forecast {
     above: Vec<Lanes>,
     slopes: Vec<Lanes>,
     /// What is remembered is what a pass would give, so it does not matter which runs a thread has made.
-    chances: FxHashMap<(usize, Condition, usize), Arc<[Lanes]>>,
+    chances: Vec<Lanes>,
+    /// By slice and event, the place in `chances` of each condition that has come up.
+    places: Vec<Vec<Vec<(Condition, usize)>>>,
     /// By a hash of the conditions and the slice, the value and, once it is needed, that after each channel.
     values: FxHashMap<u64, (f64, Box<[f64]>)>,
     remembered: usize,
@@ -101,6 +103,7 @@ impl Forecast {
             above: pass.1.clone(),
             slopes: pass.0.clone(),
             passes: vec![pass; blocks],
+            places: vec![Vec::new(); forecasts.starts.len()],
             forecasts,
             time,
             repairs,
@@ -147,8 +150,16 @@ impl Forecast {
         )
     }
 
-    fn forecast(&mut self, key: (usize, Condition, usize)) -> Arc<[Lanes]> {
-        self.chances.entry(key).or_insert_with(|| self.forecasts.chances(key).into()).clone()
+    /// The place in `chances` of the forecast for an `event` in a `condition`.
+    #[inline]
+    fn forecast(&mut self, (event, condition, slice): (usize, Condition, usize)) -> usize {
+        let places = &mut self.places[slice];
+        places.resize_with(self.levels.len(), Vec::new);
+        places[event].iter().find(|it| it.0 == condition).map(|it| it.1).unwrap_or_else(|| {
+            let place = self.chances.len();
+            self.chances.extend(self.forecasts.chances((event, condition, slice)));
+            places[event].push_mut((condition, place)).1
+        })
     }
 
     /// Makes the passes for the present conditions in `slice`, and gives the whole value.
@@ -162,14 +173,12 @@ impl Forecast {
         for (event, condition) in
             stale.into_iter().map(|it| (it, Condition::Level(goal.root.1[it] as u16))).chain(now)
         {
-            let (own, chances) = (
-                goal.variables[event]..goal.variables[event + 1],
-                self.forecast((event, condition, slice)),
-            );
-            self.passes
-                .iter_mut()
-                .zip(chances.chunks(own.len()))
-                .for_each(|(pass, it)| pass.0[own.clone()].copy_from_slice(it));
+            let own = goal.variables[event]..goal.variables[event + 1];
+            let place = self.forecast((event, condition, slice));
+            let blocks = self.chances[place..].chunks(own.len()).take(forecasts.terms[slice].len());
+            for (pass, chances) in self.passes.iter_mut().zip(blocks) {
+                pass.0[own.clone()].copy_from_slice(chances);
+            }
         }
         self.total(slice)
     }
@@ -235,8 +244,9 @@ impl Forecast {
         let (whole, forecasts, time_out) =
             (self.pass(slice), self.forecasts.clone(), self.time_out());
         let (goal, channels) = (&*forecasts.goal, forecasts.goal.earns.len());
-        // Each is a channel, an event, the probability that the one changes the other, and the new chances.
-        let mut changes = Vec::new();
+        // Each is a channel, an event, the probability that the one changes the other, and the place of the
+        // new chances.
+        let mut changes = Vec::with_capacity(channels);
         let (mut gains, mut kept, mut times) =
             (vec![0.0; channels], vec![None::<f64>; channels], vec![time_out; channels]);
         for (index, event) in goal.events.iter().enumerate() {
@@ -277,13 +287,16 @@ impl Forecast {
         {
             self.slopes.fill([0.0; 4]);
             goal.diagram.differentiate(chances, below, &mut self.above, &mut self.slopes);
-            for (rise, (_, event, _, after)) in rises.iter_mut().zip(&changes) {
-                let own = goal.variables[*event]..goal.variables[event + 1];
-                for (variable, after) in own.clone().zip(&after[block * own.len()..]) {
-                    let change = std::array::from_fn(|it| {
-                        self.slopes[variable][it] * (after[it] - chances[variable][it])
-                    });
-                    *rise += dot(terms.map(|it| it.factor), change);
+            let factors = terms.map(|it| it.factor);
+            for (rise, &(_, event, _, place)) in rises.iter_mut().zip(&changes) {
+                let own = goal.variables[event]..goal.variables[event + 1];
+                for (variable, after) in own.clone().zip(&self.chances[place + block * own.len()..])
+                {
+                    let (slope, before) = (self.slopes[variable], chances[variable]);
+                    *rise += dot(
+                        factors,
+                        std::array::from_fn(|it| slope[it] * (after[it] - before[it])),
+                    );
                 }
             }
         }
