@@ -8,7 +8,6 @@ use seldom_maths::{exp, ln, ln_1p};
 use seldom_sim::Forcible;
 use seldom_splitting::{Cancel, Halt, Meter, Purpose, Runner, Stream, Tally};
 
-use crate::design::Recipe;
 use crate::engine::{Engine, Scratch};
 
 /// The probability that a bound is wrong.
@@ -23,7 +22,7 @@ pub(super) struct Audit {
     pub bound: f64,
 }
 
-/// Makes the runs of `engine` for so many `events`, with no value function but the constant one.
+/// Makes the runs of `engine` with blind trials only, for so many `events`.
 pub(super) fn audit<P: Forcible>(
     engine: &Engine<P>,
     (seed, purpose): (u64, Purpose),
@@ -32,9 +31,8 @@ pub(super) fn audit<P: Forcible>(
 ) -> Result<Audit, Halt> {
     let (mut engine, first) = (engine.clone(), engine.design.passes[0].clone());
     for pass in engine.design.passes.iter_mut().filter(|it| it.quantity == first.quantity) {
-        pass.blind = if pass.points == first.points { 2.0 } else { 0.0 };
-        pass.scale =
-            if engine.design.recipe == Recipe::Constant { pass.scale } else { f64::INFINITY };
+        (pass.scale, pass.blind) =
+            (f64::INFINITY, if pass.points == first.points { 2.0 } else { 0.0 });
     }
     let half = |mut engine: Engine<P>, first: u64| {
         let mut meter = Meter::new(events / 2, cancelled);

@@ -91,15 +91,19 @@ impl<P: Forcible> Entrant<P> {
         self.has_all_states() && self.engine.process.is_markovian()
     }
 
-    /// The runs that an estimate should make however precise it looks. Where the value function is far too low for
-    /// one way to the goal, it takes many trials to show that. An underrated step is a sign of it, and so are scores
-    /// below what an exact function expects.
-    pub fn least_runs(&self) -> u64 {
-        let (found, runs) = (self.tally.samples.first().mean().abs(), self.tally.runs as f64);
+    /// Whether nothing suggests that its value function is too low. An underrated step does, and so do scores below
+    /// what an exact function expects.
+    pub(super) fn is_sound(&self) -> bool {
         let may_be_high = !self.is_exact() || self.engine.guides[0].0.is_timed();
-        let is_sound =
-            found > CONFIRMED * self.expected || may_be_high && self.tally.underrated == 0;
-        let work = match (is_sound, &self.source) {
+        self.tally.samples.first().mean().abs() > CONFIRMED * self.expected
+            || may_be_high && self.tally.underrated == 0
+    }
+
+    /// The runs that an estimate should make however precise it looks. Where the value function is far too low for
+    /// one way to the goal, it takes many trials to show that.
+    pub fn least_runs(&self) -> u64 {
+        let runs = self.tally.runs as f64;
+        let work = match (self.is_sound(), &self.source) {
             (_, Source::None) => return 0,
             (true, _) if self.has_all_states() => return 0,
             (true, _) => MOST_WORK / 4.0,

@@ -3,6 +3,7 @@
 //! They are drafted in the order of their cost, each only if the best so far needs more work than it would
 //! take to make. The best then gets budgets that double for as long as it stays the best.
 
+use seldom_maths::exp;
 use seldom_sim::Forcible;
 use seldom_splitting::{Cancel, Halt, Purpose, Tally};
 
@@ -235,6 +236,7 @@ impl<'a, P: Forcible> Race<'a, P> {
             expected: 0.0,
         };
         self.events += entrant.place_windows(LONGEST_PILOT, self.cancelled)?;
+        tracing::debug!(expected = entrant.expected, "placed the window");
         // Where no step is rare, splitting is at hand and not worth a long wait.
         let is_needed =
             self.planners[planner].has_rare_steps() || matches!(entrant.source, Source::Goal(_));
@@ -276,11 +278,12 @@ impl<'a, P: Forcible> Race<'a, P> {
             (entrant.summary(), &entrant.engine.design, &entrant.tally);
         let (estimate, error) = (summary.mean, summary.relative_variance().sqrt());
         tracing::info!(recipe = ?design.recipe, runs, hits, events, underrated, estimate, error, work = entrant.work(), "pilot");
-        // An estimate can only be too low for what it has missed. If two disagree, the higher is trusted.
+        // An estimate can only be too low for what it has missed. If two disagree, the higher is trusted, unless
+        // it rests on a few samples.
         if entrant.doubt.is_none() && summary.hits >= 30 && estimate > 0.0 && !self.has_trap {
             let (is_inverse, reach) = (
                 design.is_inverse(&entrant.engine.guides[0].0),
-                1.0 + 2.0 * MARGIN * error.max(0.01),
+                exp(2.0 * MARGIN * error.max(0.01)),
             );
             let (bound, shows) =
                 (if is_inverse { estimate * reach } else { estimate / reach }, entrant.start_shows);
@@ -313,18 +316,20 @@ impl<'a, P: Forcible> Race<'a, P> {
         Ok(())
     }
 
-    /// Narrows the bounds by blind runs, which begin as those of the best entrant do. They end early, so plain runs
-    /// are made too where those meet the goal.
+    /// Narrows the bounds by blind runs, which begin as those of the best entrant do. They end early, so where that
+    /// entrant is suspect and plain runs meet the goal, more of those are made too.
     pub fn audit(&mut self) -> Result<(), Halt> {
+        let (Some(best), None, purpose) = (self.best(), self.exact, self.purpose()) else {
+            return Ok(());
+        };
         let is_plain =
             |it: &Entrant<P>| it.engine.design.recipe == Recipe::Constant && it.tally.hits > 0;
-        let plain = self.entrants.iter().position(is_plain).filter(|&it| Some(it) != self.best());
-        let audited = self.best().into_iter().chain(plain).filter(|_| self.exact.is_none());
-        Vec::from_iter(audited).into_iter().try_for_each(|index| self.audit_like(index))
-    }
-
-    fn audit_like(&mut self, index: usize) -> Result<(), Halt> {
-        let (purpose, entrant) = (self.purpose(), &self.entrants[index]);
+        if let Some(plain) =
+            self.entrants.iter().position(is_plain).filter(|_| !self.entrants[best].is_sound())
+        {
+            self.extend(plain, LONGEST_PILOT / 2.0)?;
+        }
+        let entrant = &self.entrants[best];
         let Entrant { engine, start_shows, doubt, .. } = entrant;
         let found =
             audit(engine, (self.seed, purpose), (AUDIT / entrant.cost()) as u64, self.cancelled)?;

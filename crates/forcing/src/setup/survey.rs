@@ -8,7 +8,7 @@ use seldom_splitting::Halt;
 
 use crate::coins::{Coin, likeliest_start};
 use crate::probe::{PlainStep, Probe, is_fresh};
-use crate::task::Task;
+use crate::task::{Question, Task};
 
 /// The events and the runs that are watched: enough to find a state that takes a fiftieth of the time,
 /// in about a millisecond.
@@ -141,7 +141,9 @@ impl<S: Clone> Survey<S> {
                 fired.map(|(channel, marks)| task.impulse(&before, channel, marks)).transpose()?;
             let earns = is_earning || impulse.is_some_and(|it| it[0] != 0.0);
             goal_time += if earns { duration } else { 0.0 };
-            survey.scores += f64::from(earns && !task.ends_at_goal() || is_hit);
+            survey.scores += f64::from(
+                is_hit || earns && !task.ends_at_goal() && task.question != Question::Instant,
+            );
             if fired.is_none() {
                 // Where only an instant counts, a goal that is common before it says nothing.
                 hits += f64::from(
@@ -151,7 +153,7 @@ impl<S: Clone> Survey<S> {
                 survey.runs += 1.0;
             }
         }
-        survey.is_common = match task.ends_at_goal() || task.question == crate::Question::Instant {
+        survey.is_common = match task.ends_at_goal() || task.question == Question::Instant {
             true => hits >= OFTEN.min(survey.runs).max(2.0) && hits >= COMMON * survey.runs,
             false => goal_time > COMMON * survey.time,
         };
