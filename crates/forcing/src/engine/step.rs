@@ -152,7 +152,8 @@ impl<P: Forcible> Run<'_, '_, P> {
         } else {
             // What happens just before an instant, or before a fixed event that leads towards the goal, may count
             // far more than a look at the two ends of a span shows. So the spans get ever shorter towards it.
-            let is_far = |time: f64| !options.is_empty() && time > 2.0 * self.value.finest();
+            let least = (2.0 * self.value.finest()).max(TIE.sqrt() * now);
+            let is_far = |time: f64| !options.is_empty() && time > least;
             let is_instant = self.task.question == Question::Instant || now < self.task.start;
             span.length = longest.min(length).min(MOST_HAZARD / rate);
             if is_instant && is_far(left) {
@@ -161,8 +162,7 @@ impl<P: Forcible> Run<'_, '_, P> {
             if let Some((_, channel)) = fixed.filter(|it| it.0 < 2.0 * span.length && it.0 <= left)
                 && self.is_harmful(trial, channel)
             {
-                let cut = due > 2.0 * self.value.finest() && !options.is_empty();
-                span.length = span.length.min(if cut { due / 2.0 } else { due });
+                span.length = span.length.min(if is_far(due) { due / 2.0 } else { due });
                 // No value function knows the time left so well.
                 trial.mark.blind = trial.mark.blind.max(self.pass.blind.ceil().min(1.0));
             }

@@ -182,7 +182,7 @@ impl<S: Clone> Survey<S> {
             (rates.iter().sum::<f64>(), rates.iter().copied().fold(f64::INFINITY, f64::min));
         let as_slow: f64 = rates.iter().filter(|&&rate| rate <= 10.0 * slowest).sum();
         self.has_rare_steps |= !rates.is_empty() && as_slow < RARE * (total + deadline.recip());
-        self.finest = self.finest.min(total.recip());
+        self.finest = self.finest.min(total.abs().recip());
     }
 
     /// The clocks of the usual state that are often set, each with an age that it seldom reaches. A state with

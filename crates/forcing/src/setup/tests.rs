@@ -214,3 +214,12 @@ fn a_spoilt_value_function_underrates_its_cause() {
     });
     assert!(spoilt < 0.8 * sound);
 }
+
+/// The state in which all is done has no clock, which must not make the spans before the instant shrink for ever.
+#[test]
+fn a_job_is_forced_to_last_until_an_instant() {
+    let text = "module Job done: bool; work: clock;
+        [] !done @ work -> (done' = true) & (work' = weibull(2, 1)); endmodule";
+    let case = Case::new(text, "P( F[5,5] !done )");
+    case.assert_finds(WHOLE_TABLE, seldom_maths::exp(-25.0));
+}
