@@ -21,7 +21,7 @@ use crate::report::number::{mean, median, plain, probability, width};
 use crate::row::FORMAT;
 use crate::verdict::FALSE_ALARM;
 
-const MODELS: u32 = 144 * FAMILIES.len() as u32;
+const MODELS: u32 = 288 * FAMILIES.len() as u32;
 const TIME_LIMIT: Duration = Duration::from_secs(5);
 /// With a spoilt value function, it is the early stops that go wrong.
 const SPOILT_TIME_LIMIT: Duration = Duration::from_secs(2);
@@ -44,7 +44,7 @@ const QUANTILE: f64 = 1.96;
 
 #[derive(Args)]
 pub struct Generated {
-    /// The numbers of the models, both ends included. With them, no summary is stored [default: 1..2016]
+    /// The numbers of the models, both ends included. With them, no summary is stored [default: 1..4032]
     #[arg(value_name = "FROM..TO", value_parser = range)]
     models: Option<RangeInclusive<u32>>,
     /// Of those numbers, take only the models of this family. No summary is stored

@@ -54,7 +54,7 @@ fn the_set_up_of_independent_parts_is_stored_whole() {
         ("C", "exponential(10)", "dirac(1e-4)"),
     ];
     let parts = parts.map(|(name, life, repair)| crew(name, life, repair)).join("\n");
-    shell.write("parts.dft", &format!("toplevel Top; Top and A B C;\n{parts}"));
+    shell.write("parts.dft", format!("toplevel Top; Top and A B C;\n{parts}"));
     let line =
         "seldom estimate parts.dft --property unavailability --confidence 0.9999 --rel-error 0.03";
     let first = shell.run(&format!("{line} --save-setup s --verbose --format json")).expect(0);

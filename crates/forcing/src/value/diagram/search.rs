@@ -59,6 +59,9 @@ pub(super) struct Move<S> {
 /// Channels, each with one of its outcomes.
 type Path = Vec<(usize, usize)>;
 
+/// Sets of conditions for a step, each with its rate there.
+type Ways = Vec<(Vec<usize>, f64)>;
+
 pub(super) struct Search<'s, 'p, P: Forcible> {
     pub probe: &'s mut Probe<'p, P>,
     task: &'s Task,
@@ -72,7 +75,7 @@ pub(super) struct Search<'s, 'p, P: Forcible> {
     pub readers: Vec<Vec<usize>>,
     pub causes: Vec<Cause>,
     /// By channel, outcome and change, each set of conditions under which it is known, with its rate there.
-    known: FxHashMap<(usize, usize, Change), Vec<(Vec<usize>, f64)>>,
+    known: FxHashMap<(usize, usize, Change), Ways>,
     /// By event and level, the rate of the failures whose repairs have been looked for.
     pub inflows: FxHashMap<(usize, usize), f64>,
     /// By channel, whether it has been seen to fail something, and to earn a reward.
