@@ -17,6 +17,8 @@ const MOST_HAZARD: f64 = 3.0;
 /// A span is halved while the value changes by more than this factor within it, up to so many times.
 const MOST_CHANGE: f64 = 4.0;
 const HALVINGS: u32 = 4;
+/// Trials meet the last moment before a fixed event by chance, if its time is at most so many such moments.
+const BY_CHANCE: f64 = 300.0;
 /// The share of a time within which an event counts as happening at that very time.
 pub(super) const TIE: f64 = 1e-12;
 
@@ -160,11 +162,11 @@ impl<P: Forcible> Run<'_, '_, P> {
                 span.length = span.length.min(left / 2.0);
             }
             if let Some((_, channel)) = fixed.filter(|it| it.0 < 2.0 * span.length && it.0 <= left)
-                && self.is_harmful(trial, channel)
+                && let Some(share) = self.blind_share_before(trial, channel)
             {
                 span.length = span.length.min(if is_far(due) { due / 2.0 } else { due });
                 // No value function knows the time left so well.
-                trial.mark.blind = trial.mark.blind.max(self.pass.blind.ceil().min(1.0));
+                trial.mark.blind = trial.mark.blind.max(self.pass.blind.ceil().min(share));
             }
             self.shorten(&mut span, options);
         }
@@ -173,15 +175,20 @@ impl<P: Forcible> Run<'_, '_, P> {
         Ok(span)
     }
 
-    /// Whether the fixed event of `channel` comes after a time that is long for the model, and leads to a state
-    /// that is nearer the goal than that of `trial`.
-    fn is_harmful(&mut self, trial: &Trial<P::State>, channel: usize) -> bool {
-        let time = self.process.distribution(channel).map_or(0.0, Distribution::mean);
-        let mut after = [Step { channel, chance: 1.0, value: 0.0 }];
-        time > MOST_CHANGE * self.value.finest() && {
-            self.value.look_ahead(self.process, &trial.state, 0.0, &mut after);
-            after[0].value > 2.0 * self.value.level()
+    /// The blind share of `trial` just before the fixed event of `channel`, if that comes after a time that is long
+    /// for the model and may lead towards the goal. One that only keeps the value, as a demand on a working unit does,
+    /// needs a longer time, and its share falls as one over its rounds.
+    fn blind_share_before(&mut self, trial: &Trial<P::State>, channel: usize) -> Option<f64> {
+        let time = self.process.distribution(channel)?.mean();
+        let (length, mut after) =
+            (time / self.value.finest(), [Step { channel, chance: 1.0, value: 0.0 }]);
+        (length > MOST_CHANGE)
+            .then(|| self.value.look_ahead(self.process, &trial.state, 0.0, &mut after))?;
+        if after[0].value > 2.0 * self.value.level() {
+            return Some(1.0);
         }
+        (length > BY_CHANCE && 2.0 * after[0].value > self.value.value(0.0))
+            .then(|| time / trial.mark.time.max(time))
     }
 
     /// Shortens `span` until its hazard is bounded and the value changes little in it.

@@ -179,6 +179,17 @@ fn a_failure_just_before_a_fixed_event_is_met() {
     assert_covers(&estimate(&model, "P(F<=1500 down >= 2)", &json!({})), 2e-11);
 }
 
+/// A demand changes nothing while the unit works. Each of the ten finds it down with the probability 1e-11.
+#[test]
+fn a_failure_just_before_a_periodic_demand_is_met() {
+    let text = "module Unit down: bool; lost: bool; life: clock; fix: clock; period: clock;
+        [] !down @ life -> (down' = true) & (fix' = dirac(0.01));
+        [] down @ fix -> (down' = false) & (life' = exponential(1e-9));
+        [] @ period -> (lost' = lost | down) & (period' = dirac(1000)); endmodule";
+    let model = Model::parse("demand.sa", text, &[]).unwrap();
+    assert_covers(&estimate(&model, "P(F<=10500 lost)", &json!({})), 1e-10);
+}
+
 /// The weights hide from a count of steps that the goal needs both large parts, or one and two others.
 #[test]
 fn a_sum_of_capacities_is_opened() {
