@@ -152,7 +152,7 @@ impl<P: Forcible> Run<'_, '_, P> {
             (span.rate, span.hazard) = (0.0, 0.0);
             options.clear();
         } else {
-            // What happens just before an instant, or before a fixed event that leads towards the goal, may count
+            // What happens just before an instant, or before a fixed event, may count
             // far more than a look at the two ends of a span shows. So the spans get ever shorter towards it.
             let least = (2.0 * self.value.finest()).max(TIE.sqrt() * now);
             let is_far = |time: f64| !options.is_empty() && time > least;
@@ -176,8 +176,8 @@ impl<P: Forcible> Run<'_, '_, P> {
     }
 
     /// The blind share of `trial` just before the fixed event of `channel`, if that comes after a time that is long
-    /// for the model and may lead towards the goal. One that only keeps the value, as a demand on a working unit does,
-    /// needs a longer time, and its share falls as one over its rounds.
+    /// for the model. It is 1 if the event leads towards the goal. Any other may do so together with a failure, as a
+    /// demand does, and its share falls as one over its rounds.
     fn blind_share_before(&mut self, trial: &Trial<P::State>, channel: usize) -> Option<f64> {
         let time = self.process.distribution(channel)?.mean();
         let (length, mut after) =
@@ -187,8 +187,7 @@ impl<P: Forcible> Run<'_, '_, P> {
         if after[0].value > 2.0 * self.value.level() {
             return Some(1.0);
         }
-        (length > BY_CHANCE && 2.0 * after[0].value > self.value.value(0.0))
-            .then(|| time / trial.mark.time.max(time))
+        (length > BY_CHANCE).then(|| time / trial.mark.time.max(time))
     }
 
     /// Shortens `span` until its hazard is bounded and the value changes little in it.

@@ -177,9 +177,11 @@ fn a_failure_just_before_a_fixed_event_is_met() {
     let lives = ["dirac(1000)", "exponential(1e-9)", "dirac(1e9)"];
     let model = watched_parts(lives, ["dirac(0.01)"; 3]);
     assert_covers(&estimate(&model, "P(F<=1500 down >= 2)", &json!({})), 2e-11);
+    let model = watched_parts([lives[0], lives[1], "exponential(1e-20)"], ["dirac(0.01)"; 3]);
+    assert_covers(&estimate(&model, "S(down >= 2)", &json!({})), 1e-5 * 1e-11);
 }
 
-/// A demand changes nothing while the unit works. Each of the ten finds it down with the probability 1e-11.
+/// A demand changes nothing while the unit works. Each of the two finds it down with the probability 1e-11.
 #[test]
 fn a_failure_just_before_a_periodic_demand_is_met() {
     let text = "module Unit down: bool; lost: bool; life: clock; fix: clock; period: clock;
@@ -187,7 +189,7 @@ fn a_failure_just_before_a_periodic_demand_is_met() {
         [] down @ fix -> (down' = false) & (life' = exponential(1e-9));
         [] @ period -> (lost' = lost | down) & (period' = dirac(1000)); endmodule";
     let model = Model::parse("demand.sa", text, &[]).unwrap();
-    assert_covers(&estimate(&model, "P(F<=10500 lost)", &json!({})), 1e-10);
+    assert_covers(&estimate(&model, "P(F<=2500 lost)", &json!({})), 2e-11);
 }
 
 /// The weights hide from a count of steps that the goal needs both large parts, or one and two others.
