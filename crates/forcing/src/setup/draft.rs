@@ -196,7 +196,7 @@ impl<P: Forcible> Planner<'_, P> {
             let has_cycles =
                 matches!(period, Period::Cycles { .. }) && cycles.length < window.length;
             let plan = if has_cycles { cycles } else { window };
-            (*period, doubt) = (plan.period, doubt.filter(|_| has_cycles).or(plan.doubt));
+            (*period, doubt) = (plan.period, plan.doubt);
             start_shows = if task.ends_at_goal() { plan.start_shows } else { 0.0 };
         }
         self.events += probe.meter.events();

@@ -210,9 +210,12 @@ impl Excursions {
     }
 
     /// The cycles of a main trial whose events are this `gap` apart. They are so many that the fewest runs which
-    /// count meet the long rounds of each clock. A ratio would otherwise lack their time.
+    /// count meet the long rounds of each clock, and the rare long excursions. A ratio would otherwise lack their time.
     pub fn cycles<P: Forcible>(&self, process: &P, gap: f64) -> Plan {
         let needs = self.clocks.iter().map(|it| (it.tail()[1] / LEAST_HITS, it.channel));
+        let (share, first) = self.hidden;
+        let needs =
+            needs.chain((share > HIDDEN).then(|| (self.longest.max(gap / SELDOM) / share, first)));
         let (needed, slowest) =
             needs.max_by(|one, other| one.0.total_cmp(&other.0)).unwrap_or_default();
         let least = needed.min(MOST_EVENTS * gap);
