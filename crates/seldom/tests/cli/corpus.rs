@@ -39,7 +39,8 @@ fn assert_estimated(row: &Row, result: &serde_json::Value) {
     let [estimate, lower, upper, seconds] =
         ["estimate", "lower", "upper", "seconds"].map(|field| result[field].as_f64().unwrap());
     println!("{row:?}: {estimate:e} in {seconds:.1} s");
-    let error = ((upper - lower) / 2.0).hypot(row.rel_error * row.value) / 1.96;
+    // The tables have seven digits, which shows where a chain is solved in place of runs.
+    let error = ((upper - lower) / 2.0).hypot(row.rel_error.max(5e-7) * row.value) / 1.96;
     assert_eq!(result["converged"], true, "{row:?}");
     assert!((estimate - row.value).abs() <= 3.5 * error, "{row:?}: {estimate:e}");
 }
