@@ -7,8 +7,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use seldom_model::{
-    ActionId, Assignment, Command, CommandId, Distribution, Events, Expr, Horizon, Model, Query,
-    Timing, Trigger, VariableId,
+    ActionId, Assignment, Command, CommandId, Events, Expr, Horizon, Model, Query, Timing, Trigger,
+    VariableId,
 };
 
 /// `model` without the commands and assignments that cannot affect `query`; none if all can.
@@ -49,28 +49,15 @@ pub fn relevant_part(model: &Model, query: &Query) -> Option<Model> {
     })
 }
 
-/// The places of the `conditions`, in groups that share nothing in `model`. In the long run of a `query`, those
-/// in which a clock of fixed length runs from the start form one group, since they may stay in step for ever.
+/// The places of the `conditions`, in groups that share nothing in `model`, as far as `query` can tell.
 pub fn independent_groups(model: &Model, query: &Query, conditions: &[Expr]) -> Vec<Vec<usize>> {
     if tells_all_events(model, query) {
         return vec![(0..conditions.len()).collect()];
     }
-    let first = Vec::from_iter(model.variables.iter().map(|it| it.initial));
-    let is_periodic = |part: &Part| {
-        let &Part::Command(id) = part else { return false };
-        let Command { trigger: Trigger::Clock(clock), guard, .. } = &model.commands[id] else {
-            return false;
-        };
-        matches!(model.clocks[*clock].distribution, Distribution::Dirac { .. })
-            && guard.holds(&first) != Ok(false)
-    };
     let (mut cone, mut groups) = (Cone::new(model), Vec::<(BTreeSet<Part>, Vec<usize>)>::new());
     for (place, condition) in conditions.iter().enumerate() {
         cone.close(condition.variables().into_iter().map(Part::Variable).collect());
         let mut own = (std::mem::take(&mut cone.found), vec![place]);
-        if matches!(query, Query::Share { .. }) && own.0.iter().any(is_periodic) {
-            own.0.insert(Part::Period);
-        }
         for mut other in groups.extract_if(.., |it| !it.0.is_disjoint(&own.0)).collect::<Vec<_>>() {
             own.0.append(&mut other.0);
             own.1.append(&mut other.1);
@@ -114,8 +101,6 @@ enum Part {
     /// The commands with which a module takes part in an action.
     Answers(usize, ActionId),
     Joint(usize),
-    /// What all parts share that keep to a fixed period.
-    Period,
 }
 
 /// What each part depends on, and the parts that are known to matter.

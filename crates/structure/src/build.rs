@@ -2,8 +2,8 @@
 //!
 //! Two orders of the events are tried. If the diagram is too large in both, it is cut off: a path asks
 //! for no further event once those that have happened on it are too unlikely together. The cut-off is
-//! lowered until it lies far below the probability of the top, so only cut sets that cannot matter are
-//! lost. A shared event is never taken for two.
+//! lowered until it lies far below the probability of the top, and a sample of the cut sets shows that those
+//! beyond it do not matter either by their number. A shared event is never taken for two.
 
 use rustc_hash::FxHashMap;
 
@@ -14,16 +14,22 @@ use crate::{Diagram, Gate, Structure};
 const WHOLE_STEPS: usize = 100_000;
 /// The same for one that is cut off: half a second.
 const CUT_STEPS: usize = 3_000_000;
-/// The decimal digits by which the cut-off is lowered at a time, and by which it must lie below the top's
-/// probability. It is lowered no further once a step has added only this share.
-const STEP: u32 = 2;
+/// The decimal digits by which the cut-off must lie below the top's probability, and the share of the sample's
+/// probability that may lie beyond it.
 const MARGIN: u32 = 4;
+const MOST_LOST: f64 = 0.002;
+/// It is lowered no further once one more event in a cut set has added only this share.
 const NEGLIGIBLE: f64 = 0.03;
 
 impl Diagram {
     /// That of `structure`, unless it is too large or the top is a constant. Its events have about these
-    /// `chances`, and those with like `ranks` belong together.
-    pub fn new(structure: &Structure, chances: &[f64], ranks: &[usize]) -> Option<Self> {
+    /// `chances`, and those with like `ranks` belong together. `uniform` draws the sample for a cut-off.
+    pub fn new(
+        structure: &Structure,
+        chances: &[f64],
+        ranks: &[usize],
+        uniform: impl FnMut() -> f64,
+    ) -> Option<Self> {
         let mut ranked = Vec::from_iter(0..ranks.len());
         ranked.sort_by_key(|&event| ranks[event]);
         let orders = [ranked, interleaved(structure, ranks.len())];
@@ -38,15 +44,30 @@ impl Diagram {
             Some(small) if small.size() <= 8 * ranks.len() => Some(small),
             first => first.into_iter().chain(whole(&orders[1])).min_by_key(Self::size),
         };
+        if let Some(whole) = best {
+            return (whole.size() > 2).then_some(whole);
+        }
+        let sample = structure.sample_cut_sets(chances, uniform);
+        let lost = |budget: u32| {
+            let is_lost = |set: &[usize]| set.iter().map(|&it| costs[it]).sum::<u32>() > budget;
+            sample.iter().filter(|it| is_lost(&it.0)).map(|it| it.1).sum::<f64>()
+        };
+        // A step must make room for one more event, or it would add nothing.
+        let mut steps = Vec::from_iter(sample.iter().flat_map(|it| &it.0).map(|&it| costs[it]));
+        steps.sort_unstable();
+        let step = steps.get(steps.len() / 2).map_or(2, |&it| it.max(2));
         let cut_off = |order| {
             let (mut before, mut last) = (0.0, None);
-            for budget in (STEP..300).step_by(STEP as usize) {
+            for budget in (step..300).step_by(step as usize) {
                 let Some(diagram) = Builder::build(structure, order, &costs, budget, CUT_STEPS)
                 else {
                     break;
                 };
                 let top = if diagram.size() > 2 { diagram.probability(chances) } else { 0.0 };
-                last = (top > 0.0 && digits(&top) + MARGIN <= budget).then_some(diagram);
+                let is_enough = top > 0.0
+                    && digits(&top) + MARGIN <= budget
+                    && lost(budget) <= MOST_LOST * lost(0);
+                last = is_enough.then_some(diagram);
                 if last.is_some() && before > (1.0 - NEGLIGIBLE) * top {
                     break;
                 }
@@ -54,7 +75,7 @@ impl Diagram {
             }
             last
         };
-        best.or_else(|| orders.iter().find_map(|order| cut_off(order))).filter(|it| it.size() > 2)
+        orders.iter().find_map(|order| cut_off(order))
     }
 }
 

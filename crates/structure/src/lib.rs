@@ -6,13 +6,14 @@
 //! let mut two_of_three = Structure::default();
 //! let inputs = (0..3).map(|event| two_of_three.add(Gate::Event(event))).collect();
 //! two_of_three.add(Gate::AtLeast(2, inputs));
-//! let diagram = Diagram::new(&two_of_three, &[0.1; 3], &[0, 1, 2]).unwrap();
+//! let diagram = Diagram::new(&two_of_three, &[0.1; 3], &[0, 1, 2], || 0.5).unwrap();
 //! assert!((diagram.probability(&[0.1; 3]) - 0.028).abs() < 1e-15);
 //! ```
 
 mod build;
 mod diagram;
 mod gates;
+mod sample;
 
 pub use diagram::{Diagram, Lanes};
 pub use gates::{Gate, Structure};

@@ -47,7 +47,7 @@ fn shared_events_count_once_in_the_probability_and_its_slopes() {
     for _ in 0..100 {
         let structure = random_structure(8, &mut below);
         let chances = Vec::from_iter((0..8).map(|_| [0.3, 1e-2, 1e-5][below(3)]));
-        let diagram = Diagram::new(&structure, &chances, &[0; 8]).unwrap();
+        let diagram = Diagram::new(&structure, &chances, &[0; 8], || 0.5).unwrap();
         let truth = by_enumeration(&structure, &chances);
         assert!((diagram.probability(&chances) / truth - 1.0).abs() < 1e-9);
 
@@ -65,20 +65,36 @@ fn shared_events_count_once_in_the_probability_and_its_slopes() {
     }
 }
 
-/// Random pairs among so many events have no small diagram in any order.
-#[test]
-fn a_diagram_that_is_cut_off_keeps_the_cut_sets_that_matter() {
+/// The probability by a diagram that is cut off, over that of the top's cut sets. These are random pairs, which have no
+/// small diagram in any order, and the sets of `order` events out of a `crowd`. All events have one `chance`.
+fn share_kept(chance: f64, order: usize, crowd: usize) -> f64 {
     let (mut below, mut structure, events) = (numbers(2), Structure::default(), 90);
-    (0..events).for_each(|event| _ = structure.add(Gate::Event(event)));
+    (0..events + crowd).for_each(|event| _ = structure.add(Gate::Event(event)));
     let pairs = std::collections::BTreeSet::from_iter((0..200).map(|_| {
         let one = below(events - 1);
         vec![one, one + 1 + below(events - 1 - one)]
     }));
-    let gates = Vec::from_iter(pairs.iter().map(|it| structure.add(Gate::AtLeast(2, it.clone()))));
+    let mut gates =
+        Vec::from_iter(pairs.iter().map(|it| structure.add(Gate::AtLeast(2, it.clone()))));
+    gates.push(structure.add(Gate::AtLeast(order, (events..events + crowd).collect())));
     structure.add(Gate::AtLeast(1, gates));
-    let chances = vec![1e-5; events];
-    let diagram = Diagram::new(&structure, &chances, &vec![0; events]).unwrap();
-    assert!((diagram.probability(&chances) / (pairs.len() as f64 * 1e-10) - 1.0).abs() < 1e-3);
+    let (chances, uniform) =
+        (vec![chance; events + crowd], || below(1 << 30) as f64 / f64::from(1 << 30));
+    let diagram = Diagram::new(&structure, &chances, &vec![0; chances.len()], uniform).unwrap();
+    let crowds: f64 = (0..order).map(|it| (crowd - it) as f64 / (it + 1) as f64 * chance).product();
+    diagram.probability(&chances) / (pairs.len() as f64 * chance * chance + crowds)
+}
+
+#[test]
+fn a_diagram_that_is_cut_off_keeps_the_cut_sets_that_matter() {
+    assert!((share_kept(1e-5, 2, 2) - 1.0).abs() < 1e-3);
+}
+
+/// Each set of three is a hundred thousand times less likely than a pair, and there are 36 million of them.
+#[test]
+fn unlikely_cut_sets_matter_by_their_number() {
+    let kept = share_kept(1e-5, 3, 600);
+    assert!((kept - 1.0).abs() < 0.01, "{kept}");
 }
 
 #[test]

@@ -20,6 +20,7 @@ mod large_tree;
 mod process;
 mod quadrature;
 mod queue;
+mod schedule;
 mod shared_events;
 mod subsystems;
 
@@ -53,7 +54,7 @@ pub struct Family {
 }
 
 /// The numbers go round them, so any range has about as many models of each.
-pub static FAMILIES: [Family; 14] = [
+pub static FAMILIES: [Family; 15] = [
     Family { least_rarity: 1e-40, ..Family::new("independent", independent::draw) },
     Family::new("crew", crew::draw),
     Family::new("heavy-tails", crew::draw_heavy),
@@ -68,6 +69,7 @@ pub static FAMILIES: [Family; 14] = [
     Family::new("deadline", deadline::draw),
     Family::new("ctmc", chains::draw_ctmc),
     Family::new("dtmc", chains::draw_dtmc),
+    Family::new("schedule", schedule::draw),
 ];
 
 impl Family {

@@ -18,7 +18,7 @@ const MOST_HAZARD: f64 = 3.0;
 const MOST_CHANGE: f64 = 4.0;
 const HALVINGS: u32 = 4;
 /// Trials meet the last moment before a fixed event by chance, if its time is at most so many such moments.
-const BY_CHANCE: f64 = 300.0;
+const BY_CHANCE: f64 = 30.0;
 /// The share of a time within which an event counts as happening at that very time.
 pub(super) const TIE: f64 = 1e-12;
 
@@ -180,14 +180,12 @@ impl<P: Forcible> Run<'_, '_, P> {
     /// demand does, and its share falls as one over its rounds.
     fn blind_share_before(&mut self, trial: &Trial<P::State>, channel: usize) -> Option<f64> {
         let time = self.process.distribution(channel)?.mean();
-        let (length, mut after) =
-            (time / self.value.finest(), [Step { channel, chance: 1.0, value: 0.0 }]);
-        (length > MOST_CHANGE)
-            .then(|| self.value.look_ahead(self.process, &trial.state, 0.0, &mut after))?;
-        if after[0].value > 2.0 * self.value.level() {
-            return Some(1.0);
-        }
-        (length > BY_CHANCE).then(|| time / trial.mark.time.max(time))
+        let mut after = [Step { channel, chance: 1.0, value: 0.0 }];
+        (time > BY_CHANCE * self.value.finest()).then(|| {
+            self.value.look_ahead(self.process, &trial.state, 0.0, &mut after);
+            let leads_on = after[0].value > 2.0 * self.value.level();
+            if leads_on { 1.0 } else { time / trial.mark.time.max(time) }
+        })
     }
 
     /// Shortens `span` until its hazard is bounded and the value changes little in it.

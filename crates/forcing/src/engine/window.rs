@@ -104,16 +104,17 @@ impl<P: Forcible> Run<'_, '_, P> {
         let even = blind * (1.0 - tempered - NATURAL);
         let may_survive = is_survival && options[options.len() - 1].chance > 0.0;
         let survival = if may_survive { even / 3.0 } else { 0.0 };
-        let (even, natural) = ((even - survival) / possible, blind * NATURAL / total);
-        let (tempered, unit) =
-            if wanted > 0.0 { (blind * tempered / roots, count / guided) } else { (0.0, 0.0) };
+        let (even, natural) = ((even - survival) / possible, blind * NATURAL);
+        let (tempered, guided) =
+            if wanted > 0.0 { (blind * tempered / roots, guided) } else { (0.0, f64::INFINITY) };
         for (option, &Step { chance, value, .. }) in
             options.iter().enumerate().filter(|it| it.1.chance > 0.0)
         {
             let own = if option + 1 == options.len() { even + survival } else { even };
+            // Each is divided by its sum, since the inverse of a very small sum is infinite.
             let (share, paid) = (
-                own + natural * chance + tempered * (chance * value).sqrt(),
-                unit * chance * value,
+                own + natural * (chance / total) + tempered * (chance * value).sqrt(),
+                count * (chance * value / guided),
             );
             let expected = paid.max(share);
             for (ahead, part) in ahead.iter_mut().zip([paid, expected - paid]) {

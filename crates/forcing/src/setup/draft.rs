@@ -3,10 +3,12 @@
 use seldom_sim::Forcible;
 use seldom_splitting::{Halt, Meter, Mixing, Objective, Pilot, Purpose, RunRules, Stream};
 
+use super::excursions::Excursions;
 use super::guides::Source;
-use super::long_run::{Doubt, Excursions};
+use super::long_run::Doubt;
 use super::planner::Planner;
 use super::survey::OFTEN;
+use super::timers::Timers;
 use crate::design::{Design, Origin, Pass, Period, Recipe, Usual};
 use crate::engine::Engine;
 use crate::probe::Probe;
@@ -185,24 +187,27 @@ impl<P: Forcible> Planner<'_, P> {
             (RELAXATIONS * self.relaxation(design)?, self.survey.time / self.survey.events);
         let probe = &mut Probe::new(&mut self.process, self.subject.cancelled);
         let excursions = Excursions::follow(probe, task, &root)?;
-        let (mut doubt, mut start_shows) = (excursions.seldom_left(probe.process), 0.0);
-        if let Origin::Main(_, period) = &mut design.origin {
-            let cycles = excursions.cycles(probe.process, gap);
+        self.events += probe.meter.events();
+        let process = &self.process;
+        let (doubt, start_shows) = if let Origin::Main(_, period) = &mut design.origin {
+            let timers = Timers::new(&excursions, self.survey.finest);
+            let cycles = excursions.cycles(process, gap);
             let window = excursions.window(
-                (probe.process, &self.survey.first),
+                (process, &self.survey.first, &timers),
                 [least, gap],
                 self.subject.window,
             );
-            let has_cycles =
-                matches!(period, Period::Cycles { .. }) && cycles.length < window.length;
-            let plan = if has_cycles { cycles } else { window };
-            (*period, doubt) = (plan.period, plan.doubt);
-            start_shows = if task.ends_at_goal() { plan.start_shows } else { 0.0 };
-        }
-        self.events += probe.meter.events();
+            let has_cycles = matches!(period, Period::Cycles { .. }) && timers.regenerate;
+            let plan = if has_cycles && cycles.length < window.length { cycles } else { window };
+            *period = plan.period;
+            (plan.doubt, if task.ends_at_goal() { plan.start_shows } else { 0.0 })
+        } else {
+            (excursions.visits(process), 0.0)
+        };
+        let lost = excursions.lost.map(|it| Doubt::NoReturn(process.name(it)));
         // Runs that come to rest show no usual state, and have been watched to their ends.
         let is_open = self.survey.runs == 0.0 || !task.is_long_run();
-        Ok((excursions.doubt.or(doubt).filter(|_| is_open), start_shows))
+        Ok((lost.or(doubt).filter(|_| is_open), start_shows))
     }
 
     /// The value, if a `chain` proves it to be 0, 1 or infinite.

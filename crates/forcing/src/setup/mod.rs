@@ -3,6 +3,7 @@
 mod audit;
 mod draft;
 mod entrant;
+mod excursions;
 mod guides;
 mod long_run;
 mod planner;
@@ -10,6 +11,7 @@ mod race;
 mod survey;
 #[cfg(test)]
 mod tests;
+mod timers;
 mod winner;
 
 pub use entrant::Entrant;

@@ -1,11 +1,13 @@
 //! A process with what is asked of it, and with what plain runs have shown.
 
-use seldom_model::{Distribution, Model, Query};
+use seldom_model::{Model, Query};
 use seldom_sim::Forcible;
 use seldom_splitting::{Cancel, Halt};
 
+use super::excursions::{Excursions, is_fixed};
 use super::long_run::Window;
 use super::survey::Survey;
+use super::timers::Timers;
 use crate::probe::Probe;
 use crate::task::Task;
 use crate::value::MeanRates;
@@ -71,16 +73,17 @@ impl<'a, P: Forcible> Planner<'a, P> {
         self.survey.has_rare_steps
     }
 
-    /// Whether the process may keep to a fixed period. It does not if it keeps returning to a state in which no clock
-    /// of fixed length runs.
-    pub fn may_be_periodic(&self) -> bool {
-        let is_fixed = |channel| {
-            matches!(self.process.distribution(channel), Some(Distribution::Dirac { .. }))
+    /// Whether the process may keep to a fixed period for ever.
+    pub fn may_be_periodic(&mut self) -> Result<bool, Halt> {
+        let Some((usual, _)) = &self.survey.usual else {
+            return Ok((0..self.process.channels()).any(|it| is_fixed(&self.process, it)));
         };
-        match &self.survey.usual {
-            Some((usual, _)) => self.process.enabled(usual).any(|it| is_fixed(it.0)),
-            None => (0..self.process.channels()).any(is_fixed),
-        }
+        let probe = &mut Probe::new(&mut self.process, self.subject.cancelled);
+        let variables = probe.process.variables(usual).to_vec();
+        let root = probe.process.state_with(&variables, &mut probe.random)?;
+        let excursions = Excursions::follow(probe, self.subject.task, &root)?;
+        Ok(excursions.lost.is_some()
+            || Timers::new(&excursions, self.survey.finest).may_be_periodic())
     }
 
     /// The events that they make in a unit of time.

@@ -11,6 +11,8 @@ use seldom_sim::Forcible;
 const LAST_HAZARD: f64 = 64.0;
 /// The most hazard of a band at the resolution 1, early in a clock's life.
 const BAND_HAZARD: f64 = 3.0;
+/// The least share of a fixed time that has a band.
+const LEAST_WIDTH: f64 = 1e-8;
 
 /// Ages at which a clock counts as exponential. Its two rates keep the probability of outlasting the band,
 /// and at least the mean time in it. Since that time then varies, long durations come out too likely.
@@ -24,21 +26,23 @@ pub(crate) struct Band {
 
 /// The bands of a clock up to the `oldest` age that matters, with about `resolution` of them in its mean and
 /// in each later doubling of its age. Where the hazard rate changes early, they begin at the `shortest`
-/// time that matters.
+/// time that matters. Those of a fixed time end with it, since what happens just before its event may count most.
 pub(crate) fn bands(law: Distribution, resolution: f64, [shortest, oldest]: [f64; 2]) -> Vec<Band> {
     let (mean, mut all, mut start, mut last_width) = (law.mean(), Vec::new(), 0.0, f64::INFINITY);
     if let Distribution::Dirac { time } = law {
-        let count = 2.0 * resolution;
-        let band = |index: u32| {
-            let is_last = f64::from(f64::from(index + 1) == count);
-            let rate = count / time;
-            Band {
-                start: f64::from(index) / rate,
-                ageing: (1.0 - is_last) * rate,
-                expiry: is_last * rate,
-            }
+        let mut widths = vec![time / (2.0 * resolution); 2 * resolution as usize];
+        while let [.., last] = &mut widths[..]
+            && *last > shortest.max(LEAST_WIDTH * time)
+        {
+            *last /= 2.0;
+            widths.extend_from_within(widths.len() - 1..);
+        }
+        let band = |(index, &width): (usize, &f64)| {
+            let is_last = f64::from(index + 1 == widths.len());
+            start += width;
+            Band { start: start - width, ageing: (1.0 - is_last) / width, expiry: is_last / width }
         };
-        return (0..count as u32).map(band).collect();
+        return widths.iter().enumerate().map(band).collect();
     }
     loop {
         let (left, met) = (Residual::new(law, start), law.hazard(start));

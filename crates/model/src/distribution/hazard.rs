@@ -28,6 +28,27 @@ impl Distribution {
         }
     }
 
+    /// Its standard deviation. That of a normal clock makes no allowance for its floor.
+    pub fn deviation(self) -> f64 {
+        let relative_variance = match self {
+            Self::Exponential { .. } => 1.0,
+            Self::Erlang { phases, .. } => f64::from(phases).recip(),
+            Self::Hyperexponential { p, first, second } => {
+                2.0 * (p / square(first) + (1.0 - p) / square(second)) / square(self.mean()) - 1.0
+            }
+            Self::Gamma { shape, .. } => shape.recip(),
+            Self::Weibull { shape, .. } => {
+                gamma(1.0 + 2.0 / shape) / square(gamma(1.0 + shape.recip())) - 1.0
+            }
+            Self::Rayleigh { .. } => 8.0 / TAU - 1.0,
+            Self::Lognormal { deviation, .. } => exp_m1(square(deviation)),
+            Self::Normal { deviation, .. } => return deviation,
+            Self::Uniform { low, high } => return (high - low) / 12f64.sqrt(),
+            Self::Dirac { .. } => 0.0,
+        };
+        self.mean() * relative_variance.max(0.0).sqrt()
+    }
+
     /// H(`age`); infinite once the clock must have expired.
     pub fn hazard(self, age: f64) -> f64 {
         // Each tail is taken where it is the smaller, or not much larger.
@@ -216,6 +237,16 @@ mod tests {
         let lognormal = Distribution::Lognormal { mean: 0.0, deviation: 0.5 };
         assert_near(lognormal.hazard(exp(-5.0)), 7.619_853e-24);
         assert_near(Distribution::Uniform { low: 0.0, high: 2.0 }.hazard(1e-30), 5e-31);
+    }
+
+    /// The second moment is the integral of 2t S(t), here over the logarithm of t.
+    #[test]
+    fn the_deviation_is_that_of_the_survival_function() {
+        for law in &LAWS[..8] {
+            let times = (-20_000..15_000).map(|step| law.mean() * exp(f64::from(step) / 1e3));
+            let moment: f64 = times.map(|t| 2e-3 * t * t * exp(-law.hazard(t))).sum();
+            assert_near(square(law.deviation()) + square(law.mean()), moment);
+        }
     }
 
     #[test]

@@ -14,7 +14,7 @@ use seldom_splitting::{Cancel, Splitting};
 
 use super::backend::{Backend, with_process};
 use super::model::{Made, ModelQuery, Ready};
-use super::pilots::{LEAST_BUDGET, PilotKind};
+use super::pilots::PilotKind;
 use super::text::RARE;
 use super::{EngineSetup, Pilots, Program, Setup, weighted};
 use crate::request::Abort;
@@ -145,8 +145,7 @@ impl<'m> ModelQuery<'m> {
         };
         if race.work() > worth && !is_common {
             pilots.begin("learning an importance function");
-            let share = if has_rare_steps { 0 } else { (race.work() / 8.0) as u64 };
-            pilots.worth = Some(share.max(LEAST_BUDGET).min((race.work() / 2.0) as u64));
+            pilots.limit_by(race.work(), has_rare_steps);
             let query = self.nearest_query();
             let (mut setup, mut backend) =
                 ModelQuery { query: &query, ..*self }.set_up_splitting(pilots)?;

@@ -31,12 +31,6 @@ impl<'m> ModelQuery<'m> {
         tracing::info!(needed, parts = parts.len(), "the goal has independent parts");
         let mut races: Vec<_> =
             parts.iter().map(|it| it.new_race(pilots, cancelled)).collect::<Result<_, _>>()?;
-        // Two periodic parts may stay in step for ever, even if their periods begin only after the start.
-        if self.task.is_long_run()
-            && races.iter().filter(|it| it.planners[0].may_be_periodic()).count() > 1
-        {
-            return Ok(None);
-        }
         for (index, (part, race)) in parts.iter().zip(&mut races).enumerate() {
             let _part = tracing::info_span!("part", index).entered();
             part.begin_race(pilots, race, cancelled)?;

@@ -11,7 +11,7 @@ use crate::request::Request;
 
 /// A small `--max-events` lowers the budget of a pilot down to this, a fraction of a second's work.
 /// With less, the thresholds of a usual model would not reach its goal.
-pub(super) const LEAST_BUDGET: u64 = 10_000_000;
+const LEAST_BUDGET: u64 = 10_000_000;
 
 /// The pilot runs for one request, with the count of their events.
 pub(crate) struct Pilots<'a> {
@@ -66,6 +66,12 @@ impl<'a> Pilots<'a> {
     pub(crate) fn cancelled(&self) -> impl Fn() -> bool + Sync + use<'a> {
         let limits = &self.request.limits;
         || limits.reached().is_some()
+    }
+
+    /// Keeps the later pilots well below the `work` of a method that is at hand, and brief if they `may_fail`.
+    pub(super) fn limit_by(&mut self, work: f64, may_fail: bool) {
+        let share = if may_fail { 0 } else { (work / 8.0) as u64 };
+        self.worth = Some(share.max(LEAST_BUDGET).min((work / 2.0) as u64));
     }
 
     /// The events that one kind of pilot may use: `usual`, or less where the estimate gets few.

@@ -2,14 +2,16 @@
 
 use std::sync::{Arc, OnceLock};
 
-use seldom_forcing::Task;
+use seldom_forcing::{Planner, Task};
 use seldom_importance::{stays_true, top_gate};
-use seldom_model::{Expr, FoldOp, Model, Query};
+use seldom_model::{Command, Expr, FoldOp, Model, Query, Trigger};
 use seldom_reduce::{
     independent_groups, relevant_part, with_dead_variables_cleared, with_mean_rates, with_phases,
 };
+use seldom_sim::ForcedModel;
 use seldom_source::Diagnostic;
 
+use super::weighted::subject;
 use crate::{Engine, Settings};
 
 /// The most parts of one gate. Each has a set-up of a tenth of a second, and may be divided again.
@@ -98,8 +100,31 @@ impl Reduced {
             };
             Self::new(model, query, &Settings::default()).ok()
         };
-        let parts: Vec<_> =
-            groups.chunks(groups.len().div_ceil(MOST_PARTS)).map(part).collect::<Option<_>>()?;
+        let (mut parts, mut periodic) = (Vec::new(), Vec::new());
+        for groups in groups.chunks(groups.len().div_ceil(MOST_PARTS)) {
+            match part(groups)? {
+                own if own.may_be_periodic() => periodic.extend_from_slice(groups),
+                own => parts.push(own),
+            }
+        }
+        // Periodic parts may stay in step for ever, so they are one.
+        if parts.is_empty() || periodic.len() > 1 && !(is_any || is_all) {
+            return None;
+        } else if !periodic.is_empty() {
+            parts.push(part(&periodic)?);
+        }
         Some((if is_all { parts.len() } else { needed }, parts))
+    }
+
+    /// Whether it is about the long run of a model that may keep to a fixed period.
+    fn may_be_periodic(&self) -> bool {
+        let model = &*self.simplest;
+        let is_fixed = |it: &Command| matches!(it.trigger, Trigger::Clock(it) if model.clocks[it].distribution.deviation() == 0.0);
+        let watch = || {
+            let process = ForcedModel::new(model, &self.task.observer)?;
+            Planner::new(process, subject(&self.task, &Settings::default(), &|| false))?
+                .may_be_periodic()
+        };
+        self.task.is_long_run() && model.commands.iter().any(is_fixed) && watch().unwrap_or(true)
     }
 }

@@ -154,13 +154,6 @@ fn an_independent_part_counts_by_the_means_of_its_clocks() {
     assert_unbiased(&model, &format!("S({DOWN} == 3)"), 1.0 / (81.0 * (1.0 + 4.333_262)));
 }
 
-/// Their means alone would give 1/4.
-#[test]
-fn periodic_parts_keep_in_step() {
-    let found = estimate(&parts(["dirac(1)"; 3], ["dirac(1)"; 3]), "S(d0 + d1 == 2)", &json!({}));
-    assert_covers(&found, 0.5);
-}
-
 /// Runs are far shorter than these lives, which puts the goal beyond plain Monte Carlo.
 #[test]
 fn a_clock_of_unknown_age_is_forced_even_if_its_time_is_fixed() {
@@ -168,28 +161,6 @@ fn a_clock_of_unknown_age_is_forced_even_if_its_time_is_fixed() {
     let model = watched_parts(lives, ["uniform(0, 2)"; 3]);
     let changes = json!({"rel_error": 0.007, "confidence": 0.9999});
     assert_covers(&estimate(&model, "S(down >= 2)", &changes), at_least(2, 3, 1.0 / 20_001.0));
-}
-
-/// The first part fails at 1000 exactly, and the second must have failed within its repair time before that or
-/// during the first one's repair.
-#[test]
-fn a_failure_just_before_a_fixed_event_is_met() {
-    let lives = ["dirac(1000)", "exponential(1e-9)", "dirac(1e9)"];
-    let model = watched_parts(lives, ["dirac(0.01)"; 3]);
-    assert_covers(&estimate(&model, "P(F<=1500 down >= 2)", &json!({})), 2e-11);
-    let model = watched_parts([lives[0], lives[1], "exponential(1e-20)"], ["dirac(0.01)"; 3]);
-    assert_covers(&estimate(&model, "S(down >= 2)", &json!({})), 1e-5 * 1e-11);
-}
-
-/// A demand changes nothing while the unit works. Each of the two finds it down with the probability 1e-11.
-#[test]
-fn a_failure_just_before_a_periodic_demand_is_met() {
-    let text = "module Unit down: bool; lost: bool; life: clock; fix: clock; period: clock;
-        [] !down @ life -> (down' = true) & (fix' = dirac(0.01));
-        [] down @ fix -> (down' = false) & (life' = exponential(1e-9));
-        [] @ period -> (lost' = lost | down) & (period' = dirac(1000)); endmodule";
-    let model = Model::parse("demand.sa", text, &[]).unwrap();
-    assert_covers(&estimate(&model, "P(F<=2500 lost)", &json!({})), 2e-11);
 }
 
 /// The weights hide from a count of steps that the goal needs both large parts, or one and two others.

@@ -18,6 +18,7 @@ mod models;
 mod properties;
 mod rare_transitions;
 mod rules;
+mod schedules;
 mod simulator;
 mod sojourn;
 

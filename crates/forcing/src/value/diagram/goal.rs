@@ -227,7 +227,8 @@ impl Goal {
             "found the goal's basic events"
         );
         let root = (probe.process.variables(root).to_vec(), levels);
-        let diagram = Diagram::new(&structure, &chances, &Vec::from_iter(ranks));
+        let diagram =
+            Diagram::new(&structure, &chances, &Vec::from_iter(ranks), || probe.random.uniform());
         Ok(diagram.map(|diagram| Self {
             events,
             readers,

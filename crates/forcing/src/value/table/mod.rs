@@ -37,7 +37,14 @@ pub(crate) struct Table {
 impl Table {
     /// The solution of `problem` on `chain`, unless that takes too long or would err downward.
     pub fn new(chain: &Arc<Chain>, problem: &Problem) -> Result<Option<Self>, Halt> {
-        let Problem { task, quantity, finest, is_discrete, .. } = *problem;
+        let Problem { task, quantity, is_discrete, .. } = *problem;
+        // Plain runs have not met the repairs of rare failures.
+        let finest = chain
+            .moves
+            .iter()
+            .filter_map(|it| it.rate)
+            .map(f64::recip)
+            .fold(problem.finest, f64::min);
         let edges = problem.edges / if task.is_timed() { 8.0 } else { 1.0 };
         let Some(cells) = Cells::new(
             chain.clone(),
