@@ -46,14 +46,46 @@ impl Clock {
         Self { channel, law, started, disturbed: 0.0, delays, set_by, awaited_by }
     }
 
-    /// Whether it has been held up, if it has started this `delay` after its expiry or some whole rounds later. One
-    /// whose delays vary anyway has not.
-    fn is_late(&self, delay: f64) -> bool {
-        let differs = |delay: f64| {
-            let rounds = (delay - self.delays[0]) / (self.law.mean() + self.delays[0]);
-            (rounds - rounds.round()).abs() > 1e-9
+    /// Notes what a `way` has done to it, by its ages after the forced events and at the end. Tells whether that has
+    /// disturbed it.
+    fn note(&mut self, way: &Way, (before, after): (f64, f64)) -> bool {
+        let (first, delay) = (way.forced[0], way.time - after);
+        let has_fired = way.fired.binary_search(&self.channel).is_ok();
+        let is_set = before == 0.0 || !has_fired && delay > 1e-6 * way.time;
+        match (self.channel == first, way.is_blind) {
+            (true, false) => {
+                self.delays.push(delay.max(0.0));
+                false
+            }
+            (false, false) => {
+                self.awaited_by.extend(has_fired.then_some(first));
+                self.set_by.extend(is_set.then_some(first));
+                is_set
+            }
+            // Only what no single event does is new.
+            _ if way.forced.iter().any(|it| self.set_by.contains(it)) => false,
+            (false, true) => is_set && !has_fired,
+            (true, true) => way.is_timely && self.jitter() == 0.0 && self.lateness(delay) > 0.0,
+        }
+    }
+
+    /// By how much a `delay` differs from its first; 0 if that is by whole rounds, in which it has only run on.
+    fn lateness(&self, delay: f64) -> f64 {
+        let first = self.delays.first().copied().unwrap_or(delay);
+        let is_whole = |round: f64| {
+            let rounds = (delay - first) / round;
+            (rounds - rounds.round()).abs() < 1e-9
         };
-        !self.delays.is_empty() && differs(delay) && !self.delays.iter().any(|&it| differs(it))
+        if is_whole(self.law.mean()) || is_whole(self.law.mean() + first) {
+            0.0
+        } else {
+            (delay - first).abs()
+        }
+    }
+
+    /// The most by which its delays have varied.
+    pub fn jitter(&self) -> f64 {
+        self.delays.iter().map(|&it| self.lateness(it)).fold(0.0, f64::max)
     }
 
     /// The greatest age, within a factor of 2, beyond which it spends a share of the time that matters. It comes
@@ -66,6 +98,17 @@ impl Clock {
         let last = ages.take_while(|&age| rate * (round - law.limited_mean(age)) > HIDDEN).last();
         last.map_or([0.0; 2], |age| [age, exp(law.hazard(age)) / rate])
     }
+}
+
+/// The events of an excursion.
+struct Way<'a> {
+    /// The channels of the first and of the blind ones, and then all channels in their order.
+    forced: &'a [usize],
+    fired: &'a [usize],
+    time: f64,
+    is_blind: bool,
+    /// Whether the first is the only forced one of a fixed time.
+    is_timely: bool,
 }
 
 /// One way out of the usual state and back.
@@ -111,13 +154,14 @@ impl Excursions {
             (probe.process.variables(&usual).to_vec(), probe.meter.events() + WAYS_BACK);
         let (walks, mut started) = (WALKS / enabled.len().max(1), BTreeMap::new());
         // A fixed time expires twice, to see whether its next start varies.
-        let again = enabled.iter().filter(|it| is_fixed(probe.process, it.0));
-        let plain = Vec::from_iter(enabled.iter().chain(again).map(|&it| (it, false)));
+        let repeats = |process: &P, channel| 1 + usize::from(is_fixed(process, channel));
+        let plain = enabled.iter().flat_map(|&it| vec![(it, false); repeats(probe.process, it.0)]);
+        let plain = Vec::from_iter(plain);
         let blind = (0..walks).flat_map(|_| enabled.iter().map(|&it| (it, true)));
         for ((channel, pace), is_blind) in plain.into_iter().chain(blind) {
             let copies = match is_blind {
                 true => walks as f64 / DEPTH as f64,
-                false => 1.0 + f64::from(is_fixed(probe.process, channel)),
+                false => repeats(probe.process, channel) as f64,
             };
             probe.fire(&usual, Some(channel), Listed::Unlikely, &mut found)?;
             for Outcome { mut state, chance, .. } in found.drain(..).filter(|it| it.marks.is_ok()) {
@@ -133,40 +177,20 @@ impl Excursions {
                         *started.entry(clock).or_insert(0.0) += rate;
                     }
                 }
-                let blindly = fired.clone();
-                let before = Vec::from_iter(own.ages(probe.process, &state));
+                let (forced, before) =
+                    (fired.clone(), Vec::from_iter(own.ages(probe.process, &state)));
                 let way_back = come_back(probe, (task, &variables, last), &mut state, &mut fired)?;
                 let Some(time) = way_back else {
                     return Ok(Self { lost: Some(channel), ..own });
                 };
                 fired.sort_unstable();
-                let (after, mut disturbs) =
-                    (Vec::from_iter(own.ages(probe.process, &state)), Vec::new());
-                for (place, clock) in own.clocks.iter_mut().enumerate() {
-                    let (has_fired, delay) =
-                        (fired.binary_search(&clock.channel).is_ok(), time - after[place]);
-                    let is_set = before[place] == 0.0 || !has_fired && delay > 1e-6 * time;
-                    let is_disturbed = match (clock.channel == channel, is_blind) {
-                        (true, false) => {
-                            clock.delays.push(delay.max(0.0));
-                            false
-                        }
-                        (false, false) => {
-                            clock.awaited_by.extend(has_fired.then_some(channel));
-                            clock.set_by.extend(is_set.then_some(channel));
-                            is_set
-                        }
-                        // Only what no single event does is new.
-                        _ if blindly.iter().any(|it| clock.set_by.contains(it)) => false,
-                        (false, true) => is_set && !has_fired,
-                        // A blind event takes no time, which a fixed one always does.
-                        (true, true) => {
-                            let fixed = blindly.iter().filter(|&&it| is_fixed(probe.process, it));
-                            fixed.eq([&channel]) && clock.is_late(delay)
-                        }
-                    };
-                    disturbs.extend(is_disturbed.then_some(place));
-                }
+                let ages = Vec::from_iter(before.into_iter().zip(own.ages(probe.process, &state)));
+                // A blind event takes no time, which a fixed one always does.
+                let is_timely =
+                    forced.iter().filter(|&&it| is_fixed(probe.process, it)).eq([&channel]);
+                let way = Way { forced: &forced, fired: &fired, time, is_blind, is_timely };
+                let disturbs =
+                    (0..ages.len()).filter(|&it| own.clocks[it].note(&way, ages[it])).collect();
                 let blind = is_blind.then_some(weight);
                 own.all.push(Excursion { channel, rate: rate * weight, blind, time, disturbs });
                 probe.recycle(state);

@@ -50,13 +50,10 @@ impl Timers {
     pub fn new(excursions: &Excursions, finest: f64) -> Self {
         let Excursions { clocks, all: ways, .. } = excursions;
         let timer = |(place, clock @ Clock { law, delays, .. }): (usize, &Clock)| {
-            let [least, most] = [f64::min, f64::max].map(|it| delays.iter().copied().reduce(it));
-            let (least, most) = (least?, most?);
-            let period = law.mean() + least.midpoint(most);
-            let jitter = Some(most - least).filter(|&it| it > 1e-9 * period).unwrap_or(0.0);
+            let period = law.mean() + delays.iter().copied().reduce(f64::min)?;
             // In each round, the first harmonic of its phase falls by this exponent.
             let spread = |deviation: f64| 2.0 * square(PI * deviation / period);
-            let drift = (spread(law.deviation()) + spread(jitter) / 2.0) / period;
+            let drift = (spread(law.deviation()) + spread(clock.jitter()) / 2.0) / period;
             let is_timer = spread(law.deviation()) < 1.0 && clock.disturbed * law.mean() < 1.0;
             is_timer.then_some(Timer {
                 place,

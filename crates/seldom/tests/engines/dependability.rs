@@ -119,3 +119,17 @@ fn the_events_do_not_grow_as_failures_get_rarer() {
     };
     assert!(events(1e-30) < 2 * events(1e-3));
 }
+
+/// A tenth of the value comes from the first crew's failure late in a very long repair by the second. The true value is
+/// the product of the two crews' values, by the chains at the starts of their repairs.
+#[test]
+fn one_crew_is_overwhelmed_while_another_is_held_up() {
+    let text = "toplevel Top; Top and A B; A and A0 A1 A2 A3; B or Three B3; Three and B0 B1 B2;
+        First rbox rand A0 A1 A2 A3; Second rbox fcfs B0 B1 B2 B3;
+        A0 lambda=2.268e-3 repair~lognormal(3.24, 1.007); A1 lambda=2.823e-3 repair~uniform(0, 2.409);
+        A2 lambda=1.73e-3 repair~uniform(0, 3.694); A3 lambda=1.244e-4 repair~uniform(0.7781, 4.802);
+        B0 lambda=2.73e-4 repair~lognormal(2.559, 1.458); B1 lambda=2.053e-4 repair~weibull(0.6304, 4.602);
+        B2 lambda=1.308e-5 repair~lognormal(0.5533, 1.644); B3 lambda=9.215e-5 repair~lognormal(0.8122, 1.157);";
+    let model = Model::parse("crews.dft", text, &[]).unwrap();
+    assert_covers(&estimate(&model, "unavailability", &json!({"rel_error": 0.07})), 4.761387e-8);
+}

@@ -25,6 +25,9 @@ const FAILURES: f64 = 4.0;
 /// The share of the shortest repair for which repairs alone go on, to measure their rate.
 const MOMENT: f64 = 0.01;
 
+/// A repair that begins later holds up this many others with about the right probability, and more with a higher one.
+const MOST_WAITING: usize = 2;
+
 /// The parts of the period of an inspection that have a time each, since what has failed by its end counts most.
 const PERIOD_PARTS: u32 = 8;
 
@@ -243,9 +246,13 @@ impl Forecasts {
             }
             anew *= f64::from(!self.ends_at_renewal)
                 * (1.0 - (term.repairing / event.repair_time(0)).min(0.5));
+            let holds = throughout + (1.0 - throughout) * anew;
+            if let waiting @ 1.. = self.goal.waiting[index] {
+                throughout += (1.0 - throughout) * anew * self.holds_up(event, time, waiting);
+            }
             for (own, aspect) in aspects.iter().enumerate() {
                 chances[place / 4 * aspects.len() + own][place % 4] = match aspect {
-                    Aspect::Holds => throughout + (1.0 - throughout) * anew,
+                    Aspect::Holds => holds,
                     Aspect::Anew => anew,
                     Aspect::Throughout => throughout,
                     Aspect::Ever => chain(false)[level],
@@ -253,6 +260,19 @@ impl Forecasts {
             }
         }
         chances
+    }
+
+    /// If `event` fails anew and is being repaired at `time`, the probability that so many `waiting` others have
+    /// failed after it, if they have failed at all. Without that, a later failure of a whole group would seem far
+    /// too unlikely.
+    fn holds_up(&self, event: &Event, time: f64, waiting: usize) -> f64 {
+        let shares = std::iter::successors(Some(0.75), |it| Some(it / 2.0));
+        let shares = shares.take_while(|it| *it > 0.1 || it * time > 0.1 * event.repair_time(0));
+        let [held, all] = shares.fold([0.0, f64::MIN_POSITIVE], |[held, all], share| {
+            let weight = share * self.outlasts(event, &[], Condition::Level(0), share * time);
+            [held + weight * pow(share, waiting.min(MOST_WAITING) as f64), all + weight]
+        });
+        held / all
     }
 
     /// The probability that the repair of `event` takes `time` more. One that has not begun is the longest.

@@ -23,7 +23,7 @@ pub(super) enum Aspect {
     Holds,
     /// It holds then, and has not held all the while.
     Anew,
-    /// It has held all the while.
+    /// It has held all the while, or since before the others of its group have failed.
     Throughout,
     /// It has held at some time.
     Ever,
@@ -46,6 +46,8 @@ pub(crate) struct Goal {
     pub(super) earns: Vec<bool>,
     /// By event, whether its group has a repair that runs all the time.
     pub(super) is_inspected: Vec<bool>,
+    /// By event, the others that may wait for a repair of it which begins later.
+    pub(super) waiting: Vec<usize>,
     /// Whether one such repair makes everything as new.
     pub(super) is_renewed_at_once: bool,
     /// Whether every leaf that can fail is also repaired.
@@ -123,6 +125,13 @@ impl Goal {
             .iter()
             .map(|it| it.is_some_and(|it| groups[it].iter().any(is_running)))
             .collect();
+        // Only a failure outside a group makes a trial stay out until the group's next one.
+        let waiting = |(group, &is_inspected): (&Option<usize>, &bool)| {
+            let members = group.map(|it| &groups[it]).filter(|_| !is_inspected)?;
+            (members.iter().filter(|&&it| it < leaves).count() < leaves).then(|| members.len() - 1)
+        };
+        let waiting =
+            group_of.iter().zip(&is_inspected).map(|it| waiting(it).unwrap_or(0)).collect();
         let period = (0..events.len()).find(is_running).map_or(0.0, |it| events[it].repair_time(0));
         let is_renewed = |index: usize| {
             let is_undone = |it: &Failure| {
@@ -239,6 +248,7 @@ impl Goal {
             root,
             earns,
             is_inspected,
+            waiting,
             is_renewed_at_once,
             is_repairable,
         }))
