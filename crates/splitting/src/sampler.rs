@@ -47,7 +47,7 @@ pub struct Tally {
     #[serde(default)]
     pub endless: u64,
     /// The steps that have led to a far higher value than the value function had foreseen.
-    #[serde(skip)]
+    #[serde(default)]
     pub underrated: u64,
 }
 
@@ -69,7 +69,7 @@ impl Tally {
         self.events += other.events;
         self.late += other.late;
         self.endless = self.endless.saturating_add(other.endless);
-        self.underrated += other.underrated;
+        self.underrated = self.underrated.saturating_add(other.underrated);
         self.unlisted = self.unlisted.saturating_add(other.unlisted);
         self.crossings.resize(self.crossings.len().max(other.crossings.len()), 0);
         self.crossings.iter_mut().zip(&other.crossings).for_each(|(ours, theirs)| *ours += theirs);

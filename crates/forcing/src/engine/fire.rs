@@ -75,7 +75,7 @@ impl<P: Forcible> Run<'_, '_, P> {
         }
         if !options.is_empty() {
             let mut children = std::mem::take(&mut self.scratch.children[1]);
-            self.allot(&mut trial.mark, &options, false, &mut children);
+            self.allot(&mut trial.mark, &options, None, &mut children);
             for child in &children {
                 let Trial { state, mark } = &self.scratch.trials[first + child.option];
                 let (weight, blind, width) = (child.weight, child.blind, trial.mark.width);

@@ -17,6 +17,9 @@ impl<P: Forcible> Run<'_, '_, P> {
             return;
         }
         self.scratch.scores[point] += scored;
+        if quantity == Quantity::Hits {
+            self.compare(&trial.mark, amount);
+        }
         let is_earlier =
             self.task.question == Question::Instant && point + 1 < self.task.times.len();
         if let Some((explainer, explanation)) = self.causes.filter(|_| !is_earlier) {

@@ -68,14 +68,16 @@ impl<P: Forcible> Run<'_, '_, P> {
             false => span.length * fires / total * run.draw_delay(&span, None, fires).1,
         });
         let mean_delay = if is_certain { 0.0 } else { span.length / (2.0 + span.hazard / 2.0) };
+        let mut before = 0.0;
         if self.pass.scale.is_finite() {
             self.value.look_ahead(self.process, &trial.state, mean_delay, &mut options);
+            before = self.value.value(mean_delay);
         }
         let survival = self.survival(&trial, &span, survives, departs);
         options.push(survival);
 
         let mut children = std::mem::take(&mut self.scratch.children[0]);
-        self.allot(&mut trial.mark, &options, true, &mut children);
+        self.allot(&mut trial.mark, &options, Some(before), &mut children);
         let Trial { state, mark } = trial;
         let mut parent = Some(state);
         for (index, child) in children.iter().enumerate() {

@@ -34,6 +34,9 @@ const CROWD: f64 = 20_000.0;
 /// the square roots of what the value function gives them.
 const EVEN: f64 = 0.3;
 const NATURAL: f64 = 0.2;
+/// The part of that rest which goes to the options that leave the value as it is, if there are any. The value
+/// function may know nothing of what they do, as of a change in the weather that slows all repairs.
+const UNKNOWN: f64 = 0.4;
 /// The part of the blind share that is left after a step, so that blind trials end.
 const BLIND_DECAY: f64 = 0.9;
 /// The least blind share of a young trial. It falls as one over the steps, so that a trial can leave the value
@@ -49,14 +52,22 @@ pub(super) struct Child {
 }
 
 impl<P: Forcible> Run<'_, '_, P> {
-    /// Draws the `children` of a trial with this `mark` among its `options`, by systematic sampling. If the
-    /// last `is_survival`, it gets a third of the even part, since a long duration takes many such steps.
+    /// Counts the step to this `mark` as underrated if it has led to a `value` far above the one that was foreseen.
+    #[inline]
+    pub(super) fn compare(&mut self, mark: &Mark, value: f64) {
+        self.tally.underrated +=
+            u64::from(mark.foreseen > 0.0 && value > UNDERRATED * mark.foreseen);
+    }
+
+    /// Draws the `children` of a trial with this `mark` among its `options`, by systematic sampling. The options of a
+    /// step come with the value `before` them. Their last is the survival, which gets a third of the even part, since
+    /// a long duration takes many such steps.
     #[inline]
     pub(super) fn allot(
         &mut self,
         mark: &mut Mark,
         options: &[Step],
-        is_survival: bool,
+        before: Option<f64>,
         children: &mut Vec<Child>,
     ) {
         children.clear();
@@ -73,8 +84,7 @@ impl<P: Forcible> Run<'_, '_, P> {
             self.offer.options = self.offer.options.max(BTreeSet::from_iter(values).len());
             self.offer.value += mark.weight * guided;
         }
-        self.tally.underrated +=
-            u64::from(mark.foreseen > 0.0 && guided > UNDERRATED * mark.foreseen);
+        self.compare(mark, guided);
         let crowding = square(square((self.copies / CROWD).max(1.0)));
         let unit = mark.weight / (self.pass.scale * crowding);
         let wanted = unit * guided;
@@ -102,15 +112,27 @@ impl<P: Forcible> Run<'_, '_, P> {
         // An audit has no scale, and takes nothing from the value function.
         let tempered = if wanted > 0.0 { 1.0 - EVEN - NATURAL } else { 0.0 };
         let even = blind * (1.0 - tempered - NATURAL);
-        let may_survive = is_survival && options[options.len() - 1].chance > 0.0;
+        let may_survive = before.is_some() && options[options.len() - 1].chance > 0.0;
         let survival = if may_survive { even / 3.0 } else { 0.0 };
         let (even, natural) = ((even - survival) / possible, blind * NATURAL);
+        let is_unknown = |it: &Step| it.chance > 0.0 && Some(it.value) == before;
+        let unknown =
+            options[..options.len() - 1].iter().filter(|it| is_unknown(it)).count() as f64;
+        let (tempered, unknown) = match blind * tempered {
+            all if unknown > 0.0 => (all * (1.0 - UNKNOWN), all * UNKNOWN / unknown),
+            all => (all, 0.0),
+        };
         let (tempered, guided) =
-            if wanted > 0.0 { (blind * tempered / roots, guided) } else { (0.0, f64::INFINITY) };
-        for (option, &Step { chance, value, .. }) in
+            if wanted > 0.0 { (tempered / roots, guided) } else { (0.0, f64::INFINITY) };
+        for (option, step @ &Step { chance, value, .. }) in
             options.iter().enumerate().filter(|it| it.1.chance > 0.0)
         {
-            let own = if option + 1 == options.len() { even + survival } else { even };
+            let own = even
+                + if option + 1 == options.len() {
+                    survival
+                } else {
+                    unknown * f64::from(is_unknown(step))
+                };
             // Each is divided by its sum, since the inverse of a very small sum is infinite.
             let (share, paid) = (
                 own + natural * (chance / total) + tempered * (chance * value).sqrt(),

@@ -57,10 +57,15 @@ pub(super) fn audit<P: Forcible>(
     let mut bound =
         if hits.iter().all(|&it| it > 0.0) { lower_bound(&hits, tally.runs as f64) } else { 0.0 };
     if engine.design.origin.quantities(&engine.guides[0].0).len() > 1 {
-        let below = tally.samples.entry(1);
-        bound /= below.mean() + MARGIN * below.deviation() / (tally.runs as f64).sqrt();
+        bound /= most_denominator(&tally);
     }
     Ok(Audit { tally, bound: if bound.is_normal() { bound } else { 0.0 } })
+}
+
+/// An upper bound on the mean of the second sum of some runs.
+pub(super) fn most_denominator(tally: &Tally) -> f64 {
+    let below = tally.samples.entry(1);
+    below.mean() + MARGIN * below.deviation() / (tally.runs as f64).sqrt()
 }
 
 /// A lower bound on the mean of `count` samples, of which all are 0 but the `hits`.

@@ -23,9 +23,10 @@ const PLACING_RUNS: u64 = 8;
 const TELLING_HITS: u64 = 5;
 /// Pilots confirm a value function if they score this share of what it expects.
 const CONFIRMED: f64 = 0.9;
-/// The scoring trials that show a way to the goal which is a thousand times underrated, and the most work for them.
+/// The scoring trials that show a way to the goal which is a thousand times underrated.
 const MANY_TRIALS: f64 = 15_000.0;
-const MOST_WORK: f64 = 1.5e6;
+/// The most work for them if nothing suggests such a way, and if something does.
+const MOST_WORK: [f64; 2] = [4e5, 4.5e6];
 /// A value function is far too high if its pilots score less than this share of what it expects.
 const OVERRATED: f64 = 0.1;
 
@@ -95,23 +96,34 @@ impl<P: Forcible> Entrant<P> {
     /// what an exact function expects.
     pub(super) fn is_sound(&self) -> bool {
         let may_be_high = !self.is_exact() || self.engine.guides[0].0.is_timed();
-        self.tally.samples.first().mean().abs() > CONFIRMED * self.expected
-            || may_be_high && self.tally.underrated == 0
+        self.tally.underrated == 0
+            && (may_be_high || self.tally.samples.first().mean().abs() > CONFIRMED * self.expected)
     }
 
-    /// The runs that an estimate should make however precise it looks. Where the value function is far too low for
-    /// one way to the goal, it takes many trials to show that.
-    pub fn least_runs(&self) -> u64 {
-        let runs = self.tally.runs as f64;
-        let work = match (self.is_sound(), &self.source) {
-            (_, Source::None) => return 0,
-            (true, _) if self.has_all_states() => return 0,
-            (true, _) => MOST_WORK / 4.0,
-            (false, _) => MOST_WORK,
+    /// A lower bound on the mean of the first sum, if no reward is negative and a table has solved that mean.
+    pub(super) fn least_score(&self) -> Option<f64> {
+        let design = &self.engine.design;
+        let is_solved = self.is_exact()
+            && matches!(design.recipe, Recipe::Table { is_lumped: false, .. })
+            && matches!(design.origin, Origin::Visit(_))
+            && !design.passes.iter().any(|it| it.is_lead_in);
+        is_solved.then_some(CONFIRMED * self.expected)
+    }
+
+    /// The runs that an estimate should make however precise it looks, and the same once they have met an underrated
+    /// step. Where the value function is far too low for one way to the goal, it takes many trials to show that.
+    pub fn least_runs(&self) -> [u64; 2] {
+        let (runs, [little, much]) = (self.tally.runs as f64, MOST_WORK);
+        let work = match &self.source {
+            Source::None => return [0; 2],
+            _ if !self.is_sound() => much,
+            _ if self.has_all_states() && !self.engine.guides[0].0.is_timed() => 0.0,
+            _ => little,
         };
-        let trials = (self.expected / self.engine.design.passes[0].scale).max(1.0);
-        let scoring = trials * self.tally.hits as f64 / runs;
-        ((MANY_TRIALS / scoring).min(work / self.spent() * runs) - runs) as u64
+        let trials = self.tally.samples.first().mean().abs() / self.engine.design.passes[0].scale;
+        let scoring = trials.max(self.tally.hits as f64 / runs);
+        [work, much]
+            .map(|work| ((MANY_TRIALS / scoring).min(work / self.spent() * runs) - runs) as u64)
     }
 
     /// Sets the scale of each pass by what its value function expects of runs whose trials all end at once.

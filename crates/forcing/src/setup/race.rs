@@ -7,7 +7,7 @@ use seldom_maths::exp;
 use seldom_sim::Forcible;
 use seldom_splitting::{Cancel, Halt, Purpose, Tally};
 
-use super::audit::{MARGIN, audit};
+use super::audit::{MARGIN, audit, most_denominator};
 use super::draft::Draft;
 use super::entrant::Entrant;
 use super::guides::Source;
@@ -29,6 +29,8 @@ const AUDIT: f64 = 80_000.0;
 pub(super) const LONGEST_PILOT: f64 = 2e6;
 /// So many runs with no hit do not show that a value function is of no use.
 const FEW_RUNS: u64 = 200;
+/// The samples from which a standard error is good enough for a bound.
+const TELLING_RUNS: u64 = 30;
 /// How many times more work a design is worth that nothing speaks against.
 const PENALTY: f64 = 1e4;
 /// A mean time is taken from the long run only if the start shows for less than this share of it.
@@ -90,6 +92,11 @@ impl<'a, P: Forcible> Race<'a, P> {
     pub fn work(&self) -> f64 {
         let best = self.best().map_or(f64::INFINITY, |best| self.handicap(&self.entrants[best]));
         if self.exact.is_some() { 0.0 } else { best }
+    }
+
+    /// Whether the best entrant's pilots suggest that its value function is too low.
+    pub fn is_suspect(&self) -> bool {
+        self.exact.is_none() && self.best().is_some_and(|it| !self.entrants[it].is_sound())
     }
 
     /// Whether the decision diagram has led runs to the goal.
@@ -280,7 +287,11 @@ impl<'a, P: Forcible> Race<'a, P> {
         tracing::info!(recipe = ?design.recipe, runs, hits, events, underrated, estimate, error, work = entrant.work(), "pilot");
         // An estimate can only be too low for what it has missed. If two disagree, the higher is trusted, unless
         // it rests on a few samples.
-        if entrant.doubt.is_none() && summary.hits >= 30 && estimate > 0.0 && !self.has_trap {
+        if entrant.doubt.is_none()
+            && summary.hits >= TELLING_RUNS
+            && estimate > 0.0
+            && !self.has_trap
+        {
             let (is_inverse, reach) = (
                 design.is_inverse(&entrant.engine.guides[0].0),
                 exp(2.0 * MARGIN * error.max(0.01)),
@@ -316,6 +327,20 @@ impl<'a, P: Forcible> Race<'a, P> {
         Ok(())
     }
 
+    /// Narrows the bounds by what an exact table expects a cycle to score. No reward may be negative.
+    pub fn trust_exact_table(&mut self) {
+        let Some(entrant) = self.best().map(|it| &self.entrants[it]) else { return };
+        let Some(score) = entrant.least_score().filter(|_| entrant.tally.runs >= TELLING_RUNS)
+        else {
+            return;
+        };
+        let bound = score / most_denominator(&entrant.tally);
+        let is_inverse = entrant.engine.design.is_inverse(&entrant.engine.guides[0].0);
+        if bound.is_normal() && !self.has_trap {
+            self.narrow(is_inverse, if is_inverse { bound.recip() } else { bound });
+        }
+    }
+
     /// Narrows the bounds by blind runs, which begin as those of the best entrant do. They end early, so where that
     /// entrant is suspect and plain runs meet the goal, more of those are made too.
     pub fn audit(&mut self) -> Result<(), Halt> {
@@ -324,9 +349,7 @@ impl<'a, P: Forcible> Race<'a, P> {
         };
         let is_plain =
             |it: &Entrant<P>| it.engine.design.recipe == Recipe::Constant && it.tally.hits > 0;
-        if let Some(plain) =
-            self.entrants.iter().position(is_plain).filter(|_| !self.entrants[best].is_sound())
-        {
+        if let Some(plain) = self.entrants.iter().position(is_plain).filter(|_| self.is_suspect()) {
             self.extend(plain, LONGEST_PILOT / 2.0)?;
         }
         let entrant = &self.entrants[best];

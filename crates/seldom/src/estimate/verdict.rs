@@ -29,6 +29,8 @@ const FAR_NARROWER: f64 = 5.0;
 /// so it predicts little.
 const MOST_GROWTH_FOR_VARIANCE: f64 = 2.0;
 
+const UNDERRATED: &str = "the runs have met steps that their value function underrates, and are too \
+    few to show how much those add";
 const UNCONFIRMED: &str = "the new runs are too few to confirm those of an earlier version's default \
     method, which could be far off";
 
@@ -138,8 +140,13 @@ impl Verdict {
                 let mut verdict = at_point(0);
                 verdict.hits = tally.hits.min(own[0].hits)
                     + earlier.iter().map(|it| it.tally.hits).sum::<u64>();
+                let mut least = setup.least_runs;
+                if tally.underrated > 0 && samples.runs() < setup.least_runs_if_underrated {
+                    least = setup.least_runs_if_underrated;
+                    verdict.doubts.push(WarningKind::FewSamples.says(UNDERRATED));
+                }
                 verdict.shortfall =
-                    verdict.shortfall.max(setup.least_runs as f64 / samples.runs().max(1) as f64);
+                    verdict.shortfall.max(least as f64 / samples.runs().max(1) as f64);
                 verdict.pooled = trusted.iter().chain(&confirmed).map(|it| it.0).sum();
                 verdict.left_out = left_out.iter().map(|it| (it.0, it.1[0].mean)).collect();
                 verdict.add_points(setup.curve.iter().copied().zip((1..own.len()).map(at_point)));

@@ -114,10 +114,12 @@ impl<'m> ModelQuery<'m> {
             && !asked.explain
             && asked.warm_up.is_none()
             && asked.run_length.is_none();
-        if race.work() > LITTLE_WORK
+        // The value function of a part has less to overlook than that of the whole.
+        let whole = race.work().max(if race.is_suspect() { MUCH_WORK } else { 0.0 });
+        if whole > LITTLE_WORK
             && is_plain
             && let Some((made, work)) = self.set_up_parts(pilots, cancelled)?
-            && work < race.work()
+            && work < whole
         {
             return Ok(made);
         }
@@ -201,6 +203,9 @@ impl<'m> ModelQuery<'m> {
             solve,
         );
         audited.and_then(|()| race.confirm())?;
+        if range != Range::Signed {
+            race.trust_exact_table();
+        }
         if let Some(value) = race.exact {
             return Ok((Setup::extreme(value, self.query), None));
         }

@@ -58,6 +58,9 @@ pub(crate) struct Setup {
     /// The runs before which no precision ends the work.
     #[serde(default)]
     pub least_runs: u64,
+    /// The same once the runs have met a step that their value function underrates.
+    #[serde(default)]
+    pub least_runs_if_underrated: u64,
     /// How the sums of the runs become the value.
     pub measure: Measure,
     /// The options that ask for this method, with none that has no effect on it.
@@ -133,6 +136,7 @@ impl Setup {
             explanation: None,
             pilot: None,
             least_runs: 0,
+            least_runs_if_underrated: 0,
             measure: Measure::mean(0, Range::Probability),
             options,
             pilot_events: 0,

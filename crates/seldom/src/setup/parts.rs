@@ -83,13 +83,13 @@ impl<'m> ModelQuery<'m> {
         let options = MethodOptions { engine: Engine::Forcing, ..MethodOptions::default() };
         let lower = value_with(&|it| setups[it].cross_check.least());
         // The whole gets the least work of the part that needs the most.
-        let least_work: f64 = setups
-            .iter()
-            .zip(&found)
-            .map(|it| it.0.least_runs as f64 * it.1.work)
-            .fold(0.0, f64::max);
+        let runs_for = |least: fn(&Setup) -> u64| {
+            let works = setups.iter().zip(&found).map(|it| least(it.0) as f64 * it.1.work);
+            (works.fold(0.0, f64::max) / work) as u64
+        };
         let mut setup = Setup {
-            least_runs: (least_work / work) as u64,
+            least_runs: runs_for(|it| it.least_runs),
+            least_runs_if_underrated: runs_for(|it| it.least_runs_if_underrated),
             measure: Measure::ratio(0, 1, Range::Probability),
             pilot: Some(Pilot { runs: 0, mean, variance, work }),
             plain_cost: setups.iter().map(|it| it.plain_cost).fold(1.0, f64::max),

@@ -49,10 +49,12 @@ impl Setup {
         if design.window().is_some() {
             (options.warm_up, options.run_length) = (asked.warm_up.clone(), asked.run_length);
         }
+        let [least_runs, least_runs_if_underrated] = winner.least_runs();
         let explanation = winner.engine.explanation.as_deref().cloned();
         let mut setup = Self {
             measure: design.measure(task, range),
-            least_runs: winner.least_runs(),
+            least_runs,
+            least_runs_if_underrated,
             plain_cost: if task.is_long_run() { 1.0 } else { race.planners[0].run_events() },
             warnings: Vec::from_iter(winner.doubt.as_ref().map(Into::into)),
             explanation: explanation.map(|it| (design.first_cause(task), it)),

@@ -408,6 +408,9 @@ impl<P: Forcible> ValueFunction<P> for Forecast {
     }
 
     fn cost(&self) -> f64 {
+        if self.forecasts.goal.events.iter().all(|it| it.failures.is_empty()) {
+            return 0.0;
+        }
         // Few states come up twice if they differ in the ages of their repairs.
         let has_ages = self.forecasts.bands.iter().flatten().any(|it| !it.is_empty());
         (self.forecasts.goal.diagram.size() * self.passes.len()) as f64
