@@ -20,6 +20,9 @@ const HOPELESS_RUNS: f64 = 16.0;
 const HOPELESS_HITS: u64 = 20_000;
 /// The standard errors by which the variance of weighted runs is taken higher than it was measured.
 const VARIANCE_MARGIN: f64 = 2.5;
+/// Where a step has been underrated, the standard error allows for one missing sample that would add this share to
+/// the estimate from the least runs.
+const MISSING_SHARE: f64 = 0.05;
 /// The largest relative variance of the sample variance. Above it a few samples carry the interval,
 /// and larger ones are likely to be missing. The bound is that of the MCNP transport code.
 const MOST_VARIANCE_OF_VARIANCE: f64 = 0.1;
@@ -29,8 +32,6 @@ const FAR_NARROWER: f64 = 5.0;
 /// so it predicts little.
 const MOST_GROWTH_FOR_VARIANCE: f64 = 2.0;
 
-const UNDERRATED: &str = "the runs have met steps that their value function underrates, and are too \
-    few to show how much those add";
 const UNCONFIRMED: &str = "the new runs are too few to confirm those of an earlier version's default \
     method, which could be far off";
 
@@ -113,6 +114,9 @@ impl Verdict {
                     });
                 let trusted = Vec::from_iter(trusted.into_iter().map(of_earlier));
                 let is_forced = setup.options.engine == Engine::Forcing;
+                let missing = MISSING_SHARE
+                    * setup.least_runs_if_underrated as f64
+                    * f64::from(tally.underrated > 0);
 
                 let at_point = |point: usize| {
                     let all_of = |others: &[(u64, Vec<Summary>)]| {
@@ -129,24 +133,29 @@ impl Verdict {
                             doubt.map(|it| if point == 0 { it.kind.says(UNCONFIRMED) } else { it });
                     }
                     let (kind, method) = interval_method(&summary, setup, settings.interval);
-                    let plain = of_interval(setup.measure.range.interval(
-                        &summary,
-                        method,
-                        settings.confidence,
-                    ));
-                    let (shortfall, doubts) = (plain.shortfall.max(growth), Vec::from_iter(doubt));
+                    let of = |summary: &Summary| {
+                        of_interval(setup.measure.range.interval(
+                            summary,
+                            method,
+                            settings.confidence,
+                        ))
+                    };
+                    let (shortfall, doubts) =
+                        (of(&summary).shortfall.max(growth), Vec::from_iter(doubt));
+                    let least = summary.mean.abs() * missing / (summary.count.max(1) as f64).sqrt();
+                    if least > summary.deviation {
+                        summary.deviation = least;
+                    }
+                    let plain = of(&summary);
+                    // That error falls as one over the runs, not over their root.
+                    let shortfall = shortfall.max(plain.shortfall.sqrt().min(plain.shortfall));
                     Self { kind, summary: Some(summary), shortfall, doubts, ..plain }
                 };
                 let mut verdict = at_point(0);
                 verdict.hits = tally.hits.min(own[0].hits)
                     + earlier.iter().map(|it| it.tally.hits).sum::<u64>();
-                let mut least = setup.least_runs;
-                if tally.underrated > 0 && samples.runs() < setup.least_runs_if_underrated {
-                    least = setup.least_runs_if_underrated;
-                    verdict.doubts.push(WarningKind::FewSamples.says(UNDERRATED));
-                }
                 verdict.shortfall =
-                    verdict.shortfall.max(least as f64 / samples.runs().max(1) as f64);
+                    verdict.shortfall.max(setup.least_runs as f64 / samples.runs().max(1) as f64);
                 verdict.pooled = trusted.iter().chain(&confirmed).map(|it| it.0).sum();
                 verdict.left_out = left_out.iter().map(|it| (it.0, it.1[0].mean)).collect();
                 verdict.add_points(setup.curve.iter().copied().zip((1..own.len()).map(at_point)));

@@ -58,7 +58,7 @@ pub(crate) struct Setup {
     /// The runs before which no precision ends the work.
     #[serde(default)]
     pub least_runs: u64,
-    /// The same once the runs have met a step that their value function underrates.
+    /// Those that ±10% needs once they have met a step that their value function underrates.
     #[serde(default)]
     pub least_runs_if_underrated: u64,
     /// How the sums of the runs become the value.
