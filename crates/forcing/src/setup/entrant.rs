@@ -25,8 +25,9 @@ const TELLING_HITS: u64 = 5;
 const CONFIRMED: f64 = 0.9;
 /// The scoring trials that show a way to the goal which is a thousand times underrated.
 const MANY_TRIALS: f64 = 15_000.0;
-/// The most work for them if nothing suggests such a way, and if something does.
-const MOST_WORK: [f64; 2] = [4e5, 4.5e6];
+/// The most work for them if nothing suggests such a way, if something does, and if the pilots score a hundred times
+/// what is expected.
+const MOST_WORK: [f64; 3] = [4e5, 4.5e6, 4.5e7];
 /// A value function is far too high if its pilots score less than this share of what it expects.
 const OVERRATED: f64 = 0.1;
 
@@ -113,14 +114,17 @@ impl<P: Forcible> Entrant<P> {
     /// The runs that an estimate should make however precise it looks, and the same once they have met an underrated
     /// step. Where the value function is far too low for one way to the goal, it takes many trials to show that.
     pub fn least_runs(&self) -> [u64; 2] {
-        let (runs, [little, much]) = (self.tally.runs as f64, MOST_WORK);
+        let (runs, score) = (self.tally.runs as f64, self.tally.samples.first().mean().abs());
+        let [little, much, most] = MOST_WORK;
+        let much = if square(OVERRATED) * score > self.expected { most } else { much };
         let work = match &self.source {
             Source::None => return [0; 2],
             _ if !self.is_sound() => much,
             _ if self.has_all_states() && !self.engine.guides[0].0.is_timed() => 0.0,
             _ => little,
         };
-        let trials = self.tally.samples.first().mean().abs() / self.engine.design.passes[0].scale;
+        // What is scored beyond the expected comes from copies of a few trials.
+        let trials = score.min(self.expected) / self.engine.design.passes[0].scale;
         let scoring = trials.max(self.tally.hits as f64 / runs);
         [work, much]
             .map(|work| ((MANY_TRIALS / scoring).min(work / self.spent() * runs) - runs) as u64)
