@@ -59,7 +59,10 @@ impl<P: Forcible> Run<'_, '_, P> {
         let mut options = std::mem::take(&mut self.scratch.options[1]);
         options.clear();
         for outcome in found.drain(..) {
-            let mark = Mark { weight: trial.mark.weight * outcome.chance, ..trial.mark.clone() };
+            // All that was foreseen of the event may come from one outcome.
+            let (weight, foreseen) =
+                (trial.mark.weight * outcome.chance, trial.mark.foreseen / outcome.chance);
+            let mark = Mark { weight, foreseen, ..trial.mark.clone() };
             let mut next = Trial { state: outcome.state, mark };
             self.score_event(&trial.state, &mut next, channel, outcome.marks?)?;
             let Some(next) = self.arrive(next) else { continue };

@@ -215,6 +215,16 @@ fn a_spoilt_value_function_underrates_its_cause() {
     assert!(spoilt < 0.8 * sound);
 }
 
+/// The goal is the rare outcome of an event whose mean value is known exactly.
+#[test]
+fn an_exact_value_function_underrates_no_outcome() {
+    let text = "module Line lost: [0..2]; send: clock; [] lost < 2 @ send
+        -> 1e-6 : (lost' = lost + 1) & (send' = exponential(1)) + 0.999999 : (lost' = 0) & (send' = exponential(1));
+        endmodule";
+    let case = Case::new(text, "T( F lost == 2 )");
+    assert_eq!(case.assert_finds(WHOLE_TABLE, case.solved()).tally.underrated, 0);
+}
+
 /// The state in which all is done has no clock, which must not make the spans before the instant shrink for ever.
 #[test]
 fn a_job_is_forced_to_last_until_an_instant() {
