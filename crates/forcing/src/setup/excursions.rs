@@ -88,6 +88,14 @@ impl Clock {
         self.delays.iter().map(|&it| self.lateness(it)).fold(0.0, f64::max)
     }
 
+    /// About the share of its expiries that come in the wake of a delay more than [`ROUNDS`] times the longest
+    /// `excursion` ago. It matters where most rounds are far shorter than their mean, and so come in bursts.
+    pub fn burst_share(&self, excursion: f64) -> f64 {
+        let (law, time) = (self.law, ROUNDS * excursion);
+        let delay = self.delays.iter().copied().fold(excursion / ROUNDS, f64::max);
+        delay * (-exp_m1(-law.hazard(time)) / law.limited_mean(time) - law.mean().recip())
+    }
+
     /// The greatest age, within a factor of 2, beyond which it spends a share of the time that matters. It comes
     /// with the mean time between two rounds that last so long. Both are 0 if there is none.
     pub fn tail(&self) -> [f64; 2] {

@@ -13,6 +13,8 @@ use crate::design::Period;
 
 /// The fewest runs with a hit that an estimate needs.
 pub(super) const LEAST_HITS: f64 = 100.0;
+/// A stationary start leaves out the time between a clock's rounds. That may lose at most this share of its expiries.
+const MOST_BURSTS: f64 = 0.01;
 /// The length of a main trial in warm-ups, so that those take a third of its events.
 const LENGTH: f64 = 2.5;
 
@@ -114,6 +116,7 @@ impl Excursions {
                 && disturbed * law.mean().max(tail) < UNDISTURBED
                 && process.pace(first, channel).is_some()
                 && timers.is_free(place)
+                && clock.burst_share(excursion) < MOST_BURSTS
             {
                 stationary.push(channel);
                 // What waits for the clock must have had the time to happen.

@@ -215,6 +215,25 @@ fn a_spoilt_value_function_underrates_its_cause() {
     assert!(spoilt < 0.8 * sound);
 }
 
+/// Nearly all lives of B are short, so its failures come in bursts of a hundred. A start at a random moment of a life
+/// would find a fifth too few of those.
+#[test]
+fn a_life_whose_failures_come_in_bursts_gets_no_stationary_start() {
+    let text = "toplevel Top; Top and A B; Crew rbox prio A B; A fail~erlang(2, 1.5e-3) repair=0.1;
+        B fail~hyperexponential2(0.99, 0.036, 4.6e-5) repair~erlang(2, 0.25);";
+    let case = Case::new(text, "unavailability");
+    let mut race = Race::new(vec![case.planner(false)], 1);
+    race.enter(0, Recipe::Diagram).unwrap();
+    let design = race.winner().unwrap().unwrap().engine.design;
+    let process = case.planner(false).process;
+    let is_mixed =
+        |&it: &usize| process.distribution(it).is_some_and(|it| it.deviation() > it.mean());
+    assert!(
+        design.window().is_some() && !design.origin.stationary().iter().any(is_mixed),
+        "{design:?}"
+    );
+}
+
 /// The goal is the rare outcome of an event whose mean value is known exactly.
 #[test]
 fn an_exact_value_function_underrates_no_outcome() {
