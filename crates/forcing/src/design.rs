@@ -32,13 +32,25 @@ pub enum Recipe {
     Table {
         /// The most events that are tried to list them.
         size: usize,
-        /// Whether states that differ only in like parts count as one.
-        is_lumped: bool,
+        /// Which states count as one.
+        lumping: Lumping,
     },
     /// The probability of the goal's decision diagram.
     Diagram,
     /// The product of the splits at these thresholds of the importance that the process observes.
     Importance(Vec<(f64, u32)>),
+}
+
+/// The states that a table does not tell apart.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Lumping {
+    /// It tells all apart.
+    None,
+    /// Those that differ only in which of several like parts does what.
+    Like,
+    /// The same for parts whose rates are only of the same order of magnitude.
+    Similar,
 }
 
 /// How a run begins. Where a process keeps coming back to its usual states, it meets the goal in short

@@ -16,7 +16,7 @@ mod setup;
 mod task;
 mod value;
 
-pub use design::{DRIFT, Design, Recipe};
+pub use design::{DRIFT, Design, Lumping, Recipe};
 pub use engine::Engine;
 pub use explain::{Cause, Explanation};
 pub use parts::{Part, at_least};

@@ -18,7 +18,7 @@ mod symmetry;
 
 pub use dead::with_dead_variables_cleared;
 pub use insensitive::with_mean_rates;
-pub use likeness::{mix, variable_classes};
+pub use likeness::{Likeness, mix, variable_classes};
 pub use phases::with_phases;
 pub use relevant::{independent_groups, relevant_part};
 pub use symmetry::{Labels, Symmetry};

@@ -4,10 +4,39 @@ use std::collections::BTreeSet;
 use std::hash::{BuildHasher, Hash};
 
 use rustc_hash::FxBuildHasher;
-use seldom_model::{Command, Expr, Model, Trigger, VariableId};
+use seldom_maths::log10;
+use seldom_model::{Command, Distribution, Expr, Model, Trigger, VariableId};
 
 /// The most rounds in which modules are told apart by their neighbours. Each reaches one module further.
 const ROUNDS: usize = 16;
+/// The tails of two clocks are compared at so many times their means.
+const TAIL: f64 = 30.0;
+
+/// How closely the rates, probabilities and times of like parts agree.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Likeness {
+    /// They are equal.
+    Exact,
+    /// They are nearest to the same power of ten.
+    Rough,
+}
+
+impl Likeness {
+    fn of_number(self, number: f64) -> u64 {
+        match self {
+            Self::Exact => number.to_bits(),
+            Self::Rough => log10(number.abs()).round() as i64 as u64,
+        }
+    }
+
+    fn of_clock(self, law: Distribution) -> String {
+        let sizes = || [law.mean(), law.hazard(TAIL * law.mean())].map(|it| self.of_number(it));
+        match self {
+            Self::Exact => format!("{law:?}"),
+            Self::Rough => format!("{:?}", sizes()),
+        }
+    }
+}
 
 /// The output function of SplitMix64. Sums of its values make a hash of a multiset.
 #[inline]
@@ -23,46 +52,49 @@ pub(crate) fn hash(value: impl Hash) -> u64 {
 }
 
 /// A hash of the operator of `expr`, without its operands.
-pub(crate) fn operator(expr: &Expr) -> u64 {
+pub(crate) fn operator(expr: &Expr, likeness: Likeness) -> u64 {
     let detail = match *expr {
         Expr::Unary(op, _) => op as u64,
         Expr::Binary(op, ..) => op as u64,
         Expr::Fold(op, _) => op as u64,
         Expr::OfArray(op, ..) => op as u64,
-        _ => expr.constant().map_or(0, f64::to_bits),
+        _ => expr.constant().map_or(0, |it| likeness.of_number(it)),
     };
     hash((std::mem::discriminant(expr), detail))
 }
 
 /// A hash of `expr`, in which each variable counts by its `class`.
-pub(crate) fn shape(expr: &Expr, class: &impl Fn(VariableId) -> u64) -> u64 {
+pub(crate) fn shape(expr: &Expr, likeness: Likeness, class: &impl Fn(VariableId) -> u64) -> u64 {
     match expr {
         Expr::Variable(id) => class(*id),
-        _ => expr.operands().fold(operator(expr), |all, it| hash((all, shape(it, class)))),
+        _ => expr
+            .operands()
+            .fold(operator(expr, likeness), |all, it| hash((all, shape(it, likeness, class)))),
     }
 }
 
 /// A hash of what makes `command` fire, and how often.
-pub(crate) fn cause(model: &Model, command: &Command) -> u64 {
+pub(crate) fn cause(model: &Model, command: &Command, likeness: Likeness) -> u64 {
     let clock = match command.trigger {
-        Trigger::Clock(clock) => format!("{:?}", model.clocks[clock].distribution),
+        Trigger::Clock(clock) => likeness.of_clock(model.clocks[clock].distribution),
         _ => String::new(),
     };
-    let weights = Vec::from_iter(command.branches.iter().map(|it| shape(&it.weight, &|_| 0)));
+    let weights =
+        Vec::from_iter(command.branches.iter().map(|it| shape(&it.weight, likeness, &|_| 0)));
     hash((std::mem::discriminant(&command.trigger), clock, weights))
 }
 
 /// For each variable, a number that it shares with those that are like it: they have the same range,
 /// their modules have the same clocks, and they are written in the same ways. Their first values may
 /// differ.
-pub fn variable_classes(model: &Model) -> Vec<u64> {
+pub fn variable_classes(model: &Model, likeness: Likeness) -> Vec<u64> {
     let mut clocks = vec![0; model.modules.len()];
     for clock in &model.clocks {
-        clocks[clock.owner] = hash((clocks[clock.owner], format!("{:?}", clock.distribution)));
+        clocks[clock.owner] = hash((clocks[clock.owner], likeness.of_clock(clock.distribution)));
     }
     let mut writes = vec![BTreeSet::new(); model.variables.len()];
     for command in &model.commands {
-        let cause = cause(model, command);
+        let cause = cause(model, command, likeness);
         for assignment in command.assignments() {
             let write = (cause, assignment.value.constant().map(f64::to_bits));
             assignment.target.candidates().for_each(|variable| _ = writes[variable].insert(write));
@@ -76,7 +108,7 @@ pub fn variable_classes(model: &Model) -> Vec<u64> {
 
 /// The same for modules, given the classes of the `variables`. Like modules also hear and read like ones,
 /// so the stations of a line all differ.
-pub(crate) fn module_classes(model: &Model, variables: &[u64]) -> Vec<u64> {
+pub(crate) fn module_classes(model: &Model, variables: &[u64], likeness: Likeness) -> Vec<u64> {
     // Actions stand between modules, and are numbered after them.
     let mut classes = vec![0_u64; model.modules.len() + model.actions.len()];
     let mut add = |module: usize, part| classes[module] = classes[module].wrapping_add(part);
@@ -85,7 +117,7 @@ pub(crate) fn module_classes(model: &Model, variables: &[u64]) -> Vec<u64> {
         it.owner.into_iter().for_each(|owner| add(owner, class));
     });
     for command in &model.commands {
-        add(command.module, cause(model, command));
+        add(command.module, cause(model, command, likeness));
         let action = command.action.map(|action| model.modules.len() + action);
         links.extend(action.map(|it| (command.module, it, command.trigger == Trigger::Input)));
         for expr in command.expressions() {

@@ -10,7 +10,9 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 use seldom_model::{Channel, Expr, Model, Semantics};
 
-use crate::likeness::{cause, hash, mix, module_classes, operator, shape, variable_classes};
+use crate::likeness::{
+    Likeness, cause, hash, mix, module_classes, operator, shape, variable_classes,
+};
 
 /// The like parts of a model. A *part* is a module that is like another, or else a single variable.
 #[derive(Clone, Debug)]
@@ -41,10 +43,27 @@ pub struct Labels {
 }
 
 impl Symmetry {
-    /// That of `model` for a query that reads these `formulas`; none if no two parts are alike.
-    pub fn find(model: &Model, formulas: &[Expr]) -> Option<Self> {
-        let classes = variable_classes(model);
-        let modules = module_classes(model, &classes);
+    /// That of `model` for a query that reads these `formulas`. There is none if no two parts have this
+    /// `likeness`, or if a rough one joins no more of them than the exact one does.
+    pub fn find(model: &Model, formulas: &[Expr], likeness: Likeness) -> Option<Self> {
+        let finer = match likeness {
+            Likeness::Exact => model.variables.len(),
+            Likeness::Rough => Self::of(model, Likeness::Exact).classes(),
+        };
+        let mut symmetry = Some(Self::of(model, likeness)).filter(|it| it.classes() < finer)?;
+        (1..).zip(formulas).for_each(|(place, formula)| symmetry.add(formula, 0, place));
+        Some(symmetry)
+    }
+
+    /// The number of unlike variables.
+    fn classes(&self) -> usize {
+        BTreeSet::from_iter(self.variables.iter().map(|it| it.0)).len()
+    }
+
+    /// That of `model` for a query that reads nothing.
+    fn of(model: &Model, likeness: Likeness) -> Self {
+        let classes = variable_classes(model, likeness);
+        let modules = module_classes(model, &classes, likeness);
         let mut copies = FxHashMap::<u64, usize>::default();
         modules.iter().for_each(|&class| *copies.entry(class).or_default() += 1);
         let mut parts = FxHashMap::default();
@@ -55,16 +74,14 @@ impl Symmetry {
             (hash((class, it.owner.map(|owner| modules[owner]))), part)
         });
         let variables = Vec::from_iter(variables);
-        if BTreeSet::from_iter(variables.iter().map(|it| it.0)).len() == variables.len() {
-            return None;
-        }
         let channel = |channel: &Channel| {
             let commands = match channel {
                 Channel::Clock(outputs) => outputs.clone(),
                 Channel::Joint { parts, .. } => parts.concat(),
             };
             let commands = commands.iter().map(|&id| &model.commands[id]);
-            let causes = commands.clone().map(|it| (modules[it.module], cause(model, it)));
+            let causes =
+                commands.clone().map(|it| (modules[it.module], cause(model, it, likeness)));
             let written = commands.flat_map(|it| it.assignments()).map(|it| it.target.candidates());
             let written = written.filter(|it| it.len() == 1).map(|it| variables[it.start]);
             let (classes, parts): (BTreeSet<_>, BTreeSet<_>) = written.unzip();
@@ -72,9 +89,7 @@ impl Symmetry {
         };
         let channels = Semantics::new(model).channels().iter().map(channel).collect();
         let root = Node { kind: 0, above: 0, part: None };
-        let mut symmetry = Self { variables, channels, nodes: vec![root], parts: parts.len() };
-        (1..).zip(formulas).for_each(|(place, formula)| symmetry.add(formula, 0, place));
-        Some(symmetry)
+        Self { variables, channels, nodes: vec![root], parts: parts.len() }
     }
 
     /// Adds the nodes of `expr`, which has this `place` in the node `above`.
@@ -83,11 +98,15 @@ impl Symmetry {
         let mut parts = read.iter().map(|&id| self.variables[id].1);
         let first = parts.next();
         if parts.all(|part| Some(part) == first) {
-            let kind = hash((place, shape(expr, &|id| self.variables[id].0)));
+            let kind = hash((place, shape(expr, Likeness::Exact, &|id| self.variables[id].0)));
             return self.nodes.push(Node { kind, above, part: first });
         }
         let own = self.nodes.len();
-        self.nodes.push(Node { kind: hash((place, operator(expr))), above, part: None });
+        self.nodes.push(Node {
+            kind: hash((place, operator(expr, Likeness::Exact))),
+            above,
+            part: None,
+        });
         if let Expr::Element(array, _) | Expr::OfArray(_, array, _) = expr {
             array.entries().for_each(|entry| self.add(&Expr::Variable(entry), own, entry));
         }

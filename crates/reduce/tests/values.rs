@@ -2,7 +2,7 @@
 
 use seldom_model::{Model, Query};
 use seldom_reduce::{
-    Labels, Symmetry, independent_groups, relevant_part, with_dead_variables_cleared,
+    Labels, Likeness, Symmetry, independent_groups, relevant_part, with_dead_variables_cleared,
     with_mean_rates, with_phases,
 };
 use seldom_source::Source;
@@ -79,12 +79,34 @@ fn conditions_on_one_crew_form_one_group() {
 #[test]
 fn like_parts_share_a_label_unless_the_goal_tells_them_apart() {
     let (model, query) = read(PLANT, "S(down_1 & down_2 | down_3)");
-    let symmetry = Symmetry::find(&model, &[query.goal()]).unwrap();
+    let symmetry = Symmetry::find(&model, &[query.goal()], Likeness::Exact).unwrap();
     let [first, second, third] = [0, 1, 2].map(|pump| {
         let state = Vec::from_iter((0..model.variables.len()).map(|it| i32::from(it == pump)));
         symmetry.label(&state, &mut Labels::default())
     });
     assert!(first == second && first != third);
+}
+
+#[test]
+fn parts_with_rates_of_one_order_of_magnitude_are_roughly_alike() {
+    let unit = |(i, rate)| {
+        format!(
+            "module Unit{i} d{i}: [0..1]; c{i}: clock;
+               [] d{i} == 0 @ c{i} -> (d{i}' = 1) & (c{i}' = exponential({rate})); endmodule "
+        )
+    };
+    let find = |rates: [f64; 3], likeness| {
+        let text = String::from_iter(rates.into_iter().enumerate().map(unit));
+        let (model, query) = read(&text, "S(d0 + d1 + d2 >= 2)");
+        let symmetry = Symmetry::find(&model, &[query.goal()], likeness)?;
+        Some(
+            [[1, 0, 0], [0, 1, 0], [0, 0, 1]].map(|it| symmetry.label(&it, &mut Labels::default())),
+        )
+    };
+    let [first, second, third] = find([0.8, 1.5, 20.0], Likeness::Rough).unwrap();
+    assert!(first == second && first != third);
+    assert!(find([0.8, 1.5, 20.0], Likeness::Exact).is_none());
+    assert!(find([1.5, 1.5, 20.0], Likeness::Rough).is_none());
 }
 
 #[test]

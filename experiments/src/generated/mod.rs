@@ -11,6 +11,7 @@ mod deadline;
 mod diagram;
 mod distribution;
 mod dynamic;
+mod environment;
 mod fleet;
 mod galileo;
 mod goal;
@@ -54,7 +55,7 @@ pub struct Family {
 }
 
 /// The numbers go round them, so any range has about as many models of each.
-pub static FAMILIES: [Family; 15] = [
+pub static FAMILIES: [Family; 16] = [
     Family { least_rarity: 1e-40, ..Family::new("independent", independent::draw) },
     Family::new("crew", crew::draw),
     Family::new("heavy-tails", crew::draw_heavy),
@@ -70,6 +71,7 @@ pub static FAMILIES: [Family; 15] = [
     Family::new("ctmc", chains::draw_ctmc),
     Family::new("dtmc", chains::draw_dtmc),
     Family::new("schedule", schedule::draw),
+    Family::new("environment", environment::draw),
 ];
 
 impl Family {

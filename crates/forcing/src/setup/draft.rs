@@ -9,7 +9,7 @@ use super::long_run::Doubt;
 use super::planner::Planner;
 use super::survey::OFTEN;
 use super::timers::Timers;
-use crate::design::{Design, Origin, Pass, Period, Recipe, Usual};
+use crate::design::{Design, Lumping, Origin, Pass, Period, Recipe, Usual};
 use crate::engine::Engine;
 use crate::probe::Probe;
 use crate::task::{Quantity, Question};
@@ -104,7 +104,7 @@ impl<P: Forcible> Planner<'_, P> {
             Source::Chain(chain) => {
                 draft.exact = self
                     .proven(chain)
-                    .filter(|_| matches!(recipe, Recipe::Table { is_lumped: false, .. }));
+                    .filter(|_| matches!(recipe, Recipe::Table { lumping: Lumping::None, .. }));
                 let has_trap = needs_return
                     && chain.has_trap(|[goal, ends, usual]| {
                         usual || task.ends_at_goal() && (goal || ends)

@@ -7,7 +7,7 @@ use seldom_splitting::{Cancel, Halt, Meter, Purpose, Round, Runner, Sampler, Str
 
 use super::guides::Source;
 use super::long_run::{Doubt, LEAST_HITS};
-use crate::design::{Origin, Recipe};
+use crate::design::{Lumping, Origin, Recipe};
 use crate::engine::{Engine, Offer, Scratch};
 use crate::task::Quantity;
 
@@ -61,9 +61,10 @@ impl<P: Forcible> Entrant<P> {
         1.0 + (process.channels() + 4 * (coins.len() + clocks)) as f64 / 40.0 + guides[0].1.cost()
     }
 
-    /// Whether it has a table that nothing is cut off from.
+    /// Whether it has a table that nothing is cut off from, and that takes no unlike parts for alike.
     pub(super) fn has_all_states(&self) -> bool {
         matches!(&self.source, Source::Chain(chain) if chain.is_whole())
+            && !matches!(self.engine.design.recipe, Recipe::Table { lumping: Lumping::Similar, .. })
     }
 
     /// The work of its pilot runs so far.
@@ -105,7 +106,7 @@ impl<P: Forcible> Entrant<P> {
     pub(super) fn least_score(&self) -> Option<f64> {
         let design = &self.engine.design;
         let is_solved = self.is_exact()
-            && matches!(design.recipe, Recipe::Table { is_lumped: false, .. })
+            && matches!(design.recipe, Recipe::Table { lumping: Lumping::None, .. })
             && matches!(design.origin, Origin::Visit(_))
             && !design.passes.iter().any(|it| it.is_lead_in);
         is_solved.then_some(CONFIRMED * self.expected)

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use seldom_importance::goal_votes;
-use seldom_reduce::Symmetry;
+use seldom_reduce::{Likeness, Symmetry};
 use seldom_sim::Forcible;
 use seldom_source::Diagnostic;
 use seldom_splitting::Halt;
 
 use super::planner::{Planner, Subject};
-use crate::design::{Design, Origin, Pass, Recipe};
+use crate::design::{Design, Lumping, Origin, Pass, Recipe};
 use crate::engine::Engine;
 use crate::explain::Explainer;
 use crate::outcomes::{Listed, Outcome};
@@ -74,11 +74,17 @@ impl<P: Forcible> Planner<'_, P> {
         let (root, task, model) = (self.root(origin)?, self.subject.task, self.subject.model);
         let probe = &mut Probe::new(&mut self.process, self.subject.cancelled);
         let source = match (recipe, model) {
-            (&Recipe::Table { size, is_lumped }, _) => {
+            (&Recipe::Table { size, lumping }, _) => {
+                let likeness = match lumping {
+                    Lumping::None => None,
+                    Lumping::Like => Some(Likeness::Exact),
+                    Lumping::Similar => Some(Likeness::Rough),
+                };
                 let symmetry = model
-                    .filter(|_| is_lumped)
-                    .and_then(|it| Symmetry::find(it.0, &task.formulas()));
-                let Some(mut roots) = probe.starts()?.filter(|_| symmetry.is_some() == is_lumped)
+                    .zip(likeness)
+                    .and_then(|(it, likeness)| Symmetry::find(it.0, &task.formulas(), likeness));
+                let Some(mut roots) =
+                    probe.starts()?.filter(|_| symmetry.is_some() == likeness.is_some())
                 else {
                     return Ok(None);
                 };

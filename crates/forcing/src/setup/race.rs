@@ -14,7 +14,7 @@ use super::guides::Source;
 use super::long_run::Doubt;
 use super::planner::Planner;
 use super::survey::{OFTEN, Survey};
-use crate::design::{Origin, Recipe};
+use crate::design::{Lumping, Origin, Recipe};
 
 /// The events that the first table may try, in some milliseconds. Each later one may try eight times as many.
 const FIRST_TABLE: usize = 15_000;
@@ -33,6 +33,9 @@ const FEW_RUNS: u64 = 200;
 const TELLING_RUNS: u64 = 30;
 /// How many times more work a design is worth that nothing speaks against.
 const PENALTY: f64 = 1e4;
+/// The least work that a diagram counts for once it has underrated a step. It has then overlooked something, such
+/// as a storm that changes all rates, and a table that takes some tenths of a second is worth trying.
+const SUSPECT_DIAGRAM: f64 = 1e7;
 /// A mean time is taken from the long run only if the start shows for less than this share of it.
 const START_SHOWS: f64 = 0.01;
 
@@ -49,7 +52,7 @@ pub struct Race<'a, P: Forcible> {
     pub(super) events: u64,
     /// The size of the next table, and the tables that no larger one would improve, by planner and lumping.
     size: usize,
-    finished: Vec<(usize, bool)>,
+    finished: Vec<(usize, Lumping)>,
     /// The value, once it is proven to be 0, 1 or infinite.
     pub exact: Option<f64>,
     /// The number of states, if a table has listed a Markov chain whole.
@@ -119,7 +122,7 @@ impl<'a, P: Forcible> Race<'a, P> {
         let is_whole = |it: &&Entrant<P>| {
             let design = &it.engine.design;
             design.origin == Origin::Start
-                && matches!(design.recipe, Recipe::Table { is_lumped: false, .. })
+                && matches!(design.recipe, Recipe::Table { lumping: Lumping::None, .. })
                 && it.has_all_states()
         };
         self.entrants.iter().filter(is_whole).map(|it| it.expected).fold(f64::INFINITY, f64::min)
@@ -139,7 +142,8 @@ impl<'a, P: Forcible> Race<'a, P> {
         let is_doubted =
             entrant.doubt.is_some() || entrant.start_shows > START_SHOWS * summary.mean.abs();
         let is_refuted = self.excludes(summary.mean, summary.relative_variance());
-        entrant.work()
+        let is_incomplete = entrant.engine.design.recipe == Recipe::Diagram && !entrant.is_sound();
+        entrant.work().max(if is_incomplete { SUSPECT_DIAGRAM } else { 0.0 })
             * if is_doubted { PENALTY } else { 1.0 }
             * if is_refuted { PENALTY } else { 1.0 }
     }
@@ -172,14 +176,16 @@ impl<'a, P: Forcible> Race<'a, P> {
         while self.size <= most && self.work() > worth * self.size as f64 {
             let size = self.size;
             // A small model is best listed as it is, and a large one with its like parts lumped.
-            let order = if size == FIRST_TABLE { [false, true] } else { [true, false] };
-            for (planner, is_lumped) in
-                (0..self.forms).rev().flat_map(|it| order.map(|is_lumped| (it, is_lumped)))
+            let order: &[_] = match size {
+                FIRST_TABLE => &[Lumping::None, Lumping::Like],
+                _ => &[Lumping::Like, Lumping::Similar, Lumping::None],
+            };
+            for (planner, lumping) in
+                (0..self.forms).rev().flat_map(|it| order.iter().map(move |&lumping| (it, lumping)))
             {
-                if self.work() > worth * size as f64
-                    && !self.finished.contains(&(planner, is_lumped))
+                if self.work() > worth * size as f64 && !self.finished.contains(&(planner, lumping))
                 {
-                    self.enter(planner, Recipe::Table { size, is_lumped })?;
+                    self.enter(planner, Recipe::Table { size, lumping })?;
                 }
             }
             self.size *= 8;
@@ -190,42 +196,15 @@ impl<'a, P: Forcible> Race<'a, P> {
     /// Lets the `planner` in this place draft a design, and makes its first pilot.
     pub fn enter(&mut self, planner: usize, recipe: Recipe) -> Result<(), Halt> {
         let _stage = tracing::info_span!("value function", planner, ?recipe).entered();
-        let Draft { engine, source, exact, doubt, start_shows, is_unsolved } =
-            self.planners[planner].draft(recipe.clone())?;
-        (self.exact, self.has_trap) =
-            (self.exact.or(exact), self.has_trap || doubt == Some(Doubt::Trap));
+        let draft = self.planners[planner].draft(recipe.clone())?;
         let mut work = FIRST_PILOT;
-        if let Recipe::Table { size, is_lumped } = recipe {
-            let Planner { process, subject, .. } = &self.planners[planner];
-            let states = if let Source::Chain(chain) = &source {
-                chain.is_whole().then(|| chain.states())
-            } else {
-                None
-            };
-            let is_exact = states.is_some() && process.is_markovian();
-            let is_final = is_exact && !subject.task.is_timed() && engine.is_some()
-                || doubt == Some(Doubt::Trap)
-                || is_unsolved && states.is_none();
-            self.states = self.states.or(states.filter(|_| is_exact && !is_lumped));
-            self.finished.extend(
-                (is_final || matches!(source, Source::None)).then_some((planner, is_lumped)),
-            );
-            // Of a lumped table and a plain one, the first to be whole is enough, and else the lumped one.
-            let is_better = states.is_some() != is_lumped && matches!(source, Source::Chain(_));
-            self.finished.extend(is_better.then_some((planner, !is_lumped)));
-            // Parts that only look alike may hide the goal.
-            if is_lumped && states.is_some() && engine.is_none() && !is_unsolved {
-                self.finished.retain(|&it| it != (planner, false));
-                self.finished.push((planner, true));
-            }
-            // The model's own clocks can do no better than all of their phases.
-            self.finished.extend(
-                [(0, false), (0, true)]
-                    .into_iter()
-                    .filter(|_| is_exact && planner > 0 && engine.is_some()),
-            );
+        if let Recipe::Table { size, lumping } = recipe {
+            self.rule_out_tables(planner, lumping, &draft);
             work = work.max(size as f64 / 2.0);
         }
+        let Draft { engine, source, exact, doubt, start_shows, .. } = draft;
+        (self.exact, self.has_trap) =
+            (self.exact.or(exact), self.has_trap || doubt == Some(Doubt::Trap));
         let Some(engine) = engine else {
             tracing::info!(exact, "it gives no design");
             return Ok(());
@@ -252,6 +231,43 @@ impl<'a, P: Forcible> Race<'a, P> {
         match self.entrants[self.entrants.len() - 1].widened(purpose) {
             Some(wider) if self.work() > WORTH * work => self.admit(wider, work, 2.0 * work),
             _ => Ok(()),
+        }
+    }
+
+    /// Notes the tables that are of no more use after this `draft` of one.
+    fn rule_out_tables(&mut self, planner: usize, lumping: Lumping, draft: &Draft<P>) {
+        let Planner { process, subject, .. } = &self.planners[planner];
+        let mut finish = |planner, lumpings: &[Lumping]| {
+            self.finished.extend(lumpings.iter().map(|&it| (planner, it)));
+        };
+        let Source::Chain(chain) = &draft.source else { return finish(planner, &[lumping]) };
+        let (is_whole, has_engine) = (chain.is_whole(), draft.engine.is_some());
+        let is_exact = is_whole && process.is_markovian();
+        // Parts that only look alike may hide the goal.
+        let hides_goal = lumping != Lumping::None && is_whole && !has_engine && !draft.is_unsolved;
+        if is_exact && !subject.task.is_timed() && has_engine
+            || draft.doubt == Some(Doubt::Trap)
+            || draft.is_unsolved && !is_whole
+            || hides_goal
+        {
+            finish(planner, &[lumping]);
+        }
+        // A whole table makes the coarser ones needless, and one that lumps like parts and is not whole the plain one.
+        match (lumping, is_whole) {
+            (Lumping::None, true) => finish(planner, &[Lumping::Like, Lumping::Similar]),
+            (Lumping::Like, true) => finish(planner, &[Lumping::Similar]),
+            (Lumping::Like, false) => finish(planner, &[Lumping::None]),
+            _ => {}
+        }
+        // The model's own clocks can do no better than all of their phases.
+        if is_exact && planner > 0 && has_engine && lumping != Lumping::Similar {
+            finish(0, &[Lumping::None, Lumping::Like, Lumping::Similar]);
+        }
+        if hides_goal && lumping == Lumping::Like {
+            self.finished.retain(|&it| it != (planner, Lumping::None));
+        }
+        if is_exact && lumping == Lumping::None {
+            self.states = self.states.or(Some(chain.states()));
         }
     }
 

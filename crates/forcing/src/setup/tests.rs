@@ -10,13 +10,14 @@ use seldom_source::Source;
 use seldom_splitting::{Process, Stream};
 
 use super::{Entrant, Planner, Race, Subject, Window};
-use crate::design::{Origin, Period, Recipe};
+use crate::design::{Lumping, Origin, Period, Recipe};
 use crate::outcomes::Listed;
 use crate::probe::Probe;
 use crate::task::Task;
 use crate::value::ValueFunction;
 
-const WHOLE_TABLE: Recipe = Recipe::Table { size: 1_000_000, is_lumped: false };
+const WHOLE_TABLE: Recipe = Recipe::Table { size: 1_000_000, lumping: Lumping::None };
+const SIMILAR_TABLE: Recipe = Recipe::Table { size: 1_000_000, lumping: Lumping::Similar };
 
 struct Case {
     model: Model,
@@ -27,9 +28,12 @@ struct Case {
 impl Case {
     fn new(text: &str, property: &str) -> Self {
         let source = Source::new("model", text);
-        let model = match text.contains("toplevel") {
-            true => Tree::read(&source, &[]).unwrap().model(Purpose::Simulation).unwrap(),
-            false => seldom_iosa::parse_model(&source, &[]).unwrap(),
+        let model = match text.split_whitespace().next() {
+            Some("toplevel") => {
+                Tree::read(&source, &[]).unwrap().model(Purpose::Simulation).unwrap()
+            }
+            Some("ctmc") => seldom_prism::parse_model(&source, &[]).unwrap(),
+            _ => seldom_iosa::parse_model(&source, &[]).unwrap(),
         };
         let named =
             model.properties.iter().find(|it| it.name.as_deref() == Some(property)).cloned();
@@ -142,8 +146,8 @@ fn share_underrated(case: &Case, recipe: Recipe) -> Option<f64> {
 
 #[test]
 fn value_functions_err_upward() {
-    let cut_off = Recipe::Table { size: 150, is_lumped: false };
-    for recipe in [Recipe::Diagram, cut_off] {
+    let cut_off = Recipe::Table { size: 150, lumping: Lumping::None };
+    for recipe in [Recipe::Diagram, cut_off, SIMILAR_TABLE] {
         let mut tried = 0;
         for text in (0..40).map(random_tree) {
             let share = share_underrated(&Case::new(&text, "mttf"), recipe.clone());
@@ -164,6 +168,34 @@ fn a_long_repair_is_found_by_the_bands_of_its_age() {
         let runs = case.assert_finds(recipe, case.solved());
         assert!(matches!(runs.engine.design.origin, Origin::Visit(_)));
     }
+}
+
+/// Nearly all of the value comes from a strike that slows all repairs, and no failure shows the two steps that lead to it. The
+/// diagram knows nothing of it, so its blind trials must find it. A table knows, if it may lump the unlike units.
+#[test]
+fn a_rare_mode_is_found_among_unlike_parts() {
+    let unit = |i| {
+        format!(
+            "module Unit{i} d{i}: [0..1]; [] d{i} = 0 -> (1 + {i}/5) * 1e-5 : (d{i}' = 1);
+               [] d{i} = 1 -> (1 + {i}/9) * (w = 2 ? 0.001 : 0.5) : (d{i}' = 0); endmodule "
+        )
+    };
+    let text = format!(
+        "ctmc module Staff w: [0..2]; [] w = 0 -> 1e-5 : (w' = 1);
+           [] w = 1 -> 0.1 : (w' = 0) + 1e-3 : (w' = 2); [] w = 2 -> 0.01 : (w' = 0); endmodule {}",
+        String::from_iter((0..6).map(unit))
+    );
+    let case = Case::new(&text, "S(d0 + d1 + d2 + d3 + d4 + d5 >= 4)");
+    let table = case.assert_finds(SIMILAR_TABLE, case.solved());
+    assert!(table.is_sound() && !table.is_exact());
+
+    let mut race = Race::new(vec![case.planner(false)], 1);
+    race.enter(0, Recipe::Diagram).unwrap();
+    race.extend(0, 5e6).unwrap();
+    let found = race.entrants[0].summary();
+    let error = found.relative_variance().sqrt();
+    assert!(error < 0.1 && (found.mean / case.solved() - 1.0).abs() < 4.5 * error, "{found:?}");
+    assert!(race.is_suspect());
 }
 
 /// Three leaves that one test renews are all down for (rate × period)³ / 4.

@@ -14,8 +14,8 @@ const ROUND_EVENTS: f64 = 1e8;
 const LEAST_RUNS: u64 = 16;
 /// The most chunks of a round: enough for the threads of a large machine to end together.
 const CHUNKS: u64 = 512;
-/// The fewest events of a chunk, beside which handing it out costs nothing.
-const CHUNK_EVENTS: f64 = 1e4;
+/// The least work of a chunk in events of a small model, beside which handing it out costs nothing.
+const CHUNK_WORK: f64 = 1e4;
 /// The share of the predicted runs that is aimed at. Stopping a little short of the end costs a
 /// small round; passing it costs more.
 const AIM: f64 = 0.85;
@@ -41,18 +41,21 @@ impl Sampling<'_> {
     /// Makes independent runs of `runner`, each from the stream of its number.
     pub fn of_runner(self, runner: impl Runner) -> Result<(Sampled, Stop), Abort> {
         let (Request { settings, limits, .. }, quota) = (self.request, self.quota);
-        let sampler = Sampler::new(runner);
+        let (sampler, pilot) = (Sampler::new(runner), self.setup.pilot);
         self.in_rounds(|samples, verdict| {
             let next = own(settings, settings.runs.unwrap_or(0)).start + samples.runs();
             let runs_left = quota.map(|all| all - samples.runs());
             let events_left = settings.max_events.unwrap_or(u64::MAX) - samples.events();
             let Samples::Runs { tally, .. } = samples else { unreachable!("{OF_THE_SETUP}") };
-            let (runs, chunk) = next_round(tally, verdict.shortfall, runs_left, events_left);
+            let events = (tally.events as f64 / tally.runs as f64).max(1.0);
+            let runs = next_round(tally, (verdict.shortfall, events), runs_left, events_left);
+            let work = pilot.map_or(events, |it| it.work.max(events));
+            let least_chunk = if tally.runs == 0 { 1 } else { (CHUNK_WORK / work).ceil() as u64 };
             let round = Round {
                 seed: settings.seed,
                 purpose: Purpose::Estimate,
                 runs: next..next + runs,
-                chunk,
+                chunk: runs.div_ceil(CHUNKS).max(least_chunk),
                 budget: events_left,
                 cancelled: &|| limits.reached().is_some(),
             };
@@ -63,22 +66,19 @@ impl Sampling<'_> {
 
 const OF_THE_SETUP: &str = "the samples were made for the set-up, or checked against it";
 
-/// The runs of the next round and of each of its chunks, if they must grow by the factor `shortfall`.
+/// The runs of the next round, if they must grow by the factor `shortfall` and each takes `cost` events.
 fn next_round(
     tally: &Tally,
-    shortfall: f64,
+    (shortfall, cost): (f64, f64),
     runs_left: Option<u64>,
     events_left: u64,
-) -> (u64, u64) {
+) -> u64 {
     let done = tally.runs as f64;
-    let cost = (tally.events as f64 / done).max(1.0);
     let predicted = match runs_left {
         Some(_) => f64::INFINITY,
         None => (AIM * shortfall - 1.0).max(LEAST_GROWTH) * done,
     };
     let affordable = (events_left as f64 / cost).ceil() as u64;
     let runs = (predicted.min(ROUND_EVENTS / cost) as u64).max(LEAST_RUNS).min(affordable);
-    let runs = runs.min(MOST_GROWTH * tally.runs).max(2).min(runs_left.unwrap_or(u64::MAX));
-    let least_chunk = if tally.runs == 0 { 1 } else { (CHUNK_EVENTS / cost).ceil() as u64 };
-    (runs, runs.div_ceil(CHUNKS).max(least_chunk))
+    runs.min(MOST_GROWTH * tally.runs).max(2).min(runs_left.unwrap_or(u64::MAX))
 }

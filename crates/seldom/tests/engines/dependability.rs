@@ -134,11 +134,11 @@ fn one_crew_is_overwhelmed_while_another_is_held_up() {
     assert_covers(&estimate(&model, "unavailability", &json!({"rel_error": 0.07})), 4.761387e-8);
 }
 
-/// Three quarters of the value come from a strike that slows all repairs, and no failure shows the two steps that lead to it.
-/// The units differ just enough to have no symmetry. The false-alarm rate is 0.1%.
+/// A quarter of the value comes from a strike that slows all repairs, and no failure shows the two steps that lead to it.
+/// The diagram's runs alone would stop too low. The units differ just enough to have no symmetry. The false-alarm rate is 0.1%.
 #[test]
-fn a_rare_mode_that_the_diagram_knows_nothing_of_is_tried() {
-    let strike = "ctmc module Staff w: [0..2]; [] w = 0 -> 1e-5 : (w' = 1);
+fn a_table_replaces_a_diagram_that_knows_nothing_of_a_rare_mode() {
+    let strike = "ctmc module Staff w: [0..2]; [] w = 0 -> 1e-6 : (w' = 1);
         [] w = 1 -> 0.1 : (w' = 0) + 1e-5 : (w' = 2); [] w = 2 -> 0.01 : (w' = 0); endmodule
         formula repair = w = 2 ? 0.001 : 0.5;";
     let lumped = format!(
@@ -154,7 +154,7 @@ fn a_rare_mode_that_the_diagram_knows_nothing_of_is_tried() {
     let down = Vec::from_iter((0..30).map(|i| format!("d{i}"))).join(" + ");
     let [lumped, whole] = [lumped, format!("{strike} formula down = {down}; {units}")]
         .map(|text| Model::parse("strike.prism", &text, &[]).unwrap());
-    let (property, rough) =
-        ("P=? [ F<=1000 down >= 5 ]", json!({"confidence": 0.999, "rel_error": 0.3}));
-    assert_covers(&estimate(&whole, property, &rough), crate::solve(&lumped, property));
+    let (property, precise) =
+        ("P=? [ F<=1000 down >= 5 ]", json!({"confidence": 0.999, "rel_error": 0.03}));
+    assert_covers(&estimate(&whole, property, &precise), crate::solve(&lumped, property));
 }

@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use seldom_model::{Distribution, Expr, FoldOp, Model, UnaryOp, Variable};
-use seldom_reduce::variable_classes;
+use seldom_reduce::{Likeness, variable_classes};
 use seldom_splitting::RunRules;
 
 /// One over the variance of a slope, per natural unit of its feature, before any data. It keeps
@@ -52,7 +52,7 @@ fn is_counter(variable: &Variable) -> bool {
 /// The flags in groups of like ones.
 fn like_flags(model: &Model) -> Vec<Vec<usize>> {
     let mut groups = BTreeMap::<_, Vec<usize>>::new();
-    for (id, class) in variable_classes(model).into_iter().enumerate() {
+    for (id, class) in variable_classes(model, Likeness::Exact).into_iter().enumerate() {
         groups.entry(class).or_default().extend((!is_counter(&model.variables[id])).then_some(id));
     }
     let mut groups = Vec::from_iter(groups.into_values().filter(|group| !group.is_empty()));

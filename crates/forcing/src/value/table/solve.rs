@@ -14,9 +14,12 @@ use crate::value::{MeanRates, slice_at};
 
 /// The rate at which a cell with a known value is left. Nothing else counts beside it.
 const AT_ONCE: f64 = 1e150;
-/// The least and the most slices of equal length.
-const LEAST_SLICES: f64 = 4.0;
+/// The least and the most slices of equal length. With fewer, a goal that is a dozen steps away would seem a
+/// hundred times too likely.
+const LEAST_SLICES: f64 = 16.0;
 const MOST_SLICES: f64 = 256.0;
+/// Those of a table whose trials end in the usual state, so that the time left matters little.
+const EXCURSION_SLICES: f64 = 4.0;
 /// The most times that the last slice before one of the task's times is halved.
 const MOST_HALVINGS: usize = 30;
 /// What a run may earn beyond the edge of the table, in the most that it earns in one visit to a state.
@@ -101,7 +104,8 @@ impl Problem<'_> {
         };
         let mut values =
             vec![Vec::from_iter(node_of.iter().map(|&node| at_end(&chain.nodes[node])))];
-        let (mut left, mut last) = (SOLVER_VISITS * self.edges, None::<(_, Totals, Vec<f64>)>);
+        let mut left = SOLVER_VISITS * self.edges.max(edges * starts.len() as f64);
+        let mut last = None::<(_, Totals, Vec<f64>)>;
         let has_bands = cells.len() > chain.states();
         for (index, &start) in starts.iter().enumerate().rev() {
             if (self.cancelled)() {
@@ -183,7 +187,7 @@ impl Problem<'_> {
     fn starts(&self, cells: &Cells, count: f64) -> Vec<f64> {
         let (task, mut starts) = (self.task, Vec::new());
         let count = if cells.chain.usual.is_some() {
-            LEAST_SLICES
+            EXCURSION_SLICES
         } else {
             count.clamp(LEAST_SLICES, MOST_SLICES).floor()
         };
@@ -197,8 +201,7 @@ impl Problem<'_> {
             let mut left = (to - from) / count;
             starts.extend((0..count as u32).map(|index| from + f64::from(index) * left));
             let is_instant = task.question == Question::Instant || to == task.start;
-            let least =
-                if is_instant { self.finest } else { left }.min((to - from) / (4.0 * LEAST_SLICES));
+            let least = if is_instant { self.finest } else { left }.min((to - from) / LEAST_SLICES);
             for _ in 0..MOST_HALVINGS {
                 if left > least {
                     left /= 2.0;
