@@ -6,7 +6,7 @@
 # make check-published     judge results/ and fresh cells against true and published values
 # make gate-power          plant faults in a copy of the source, and see the gate fail on each
 # make coverage            how often the intervals hold the true value
-# make generated           4,320 random models in 15 families against their true values
+# make generated           4,608 random models in 16 families against their true values
 # make bench               the kernels, and whole runs against their targets; with SELDOM_CORPUS, more
 # make fuzz                the readers under libFuzzer, for FUZZ_SECONDS
 # make slurm-test          shards through a private one-node Slurm (as root)
@@ -21,7 +21,7 @@ BENCH ?=
 # The part of `make coverage` to run: parts of cases' names, and `default` or `papers`; all if empty.
 CASES ?=
 METHOD ?=
-# The models of `make generated`, as FROM..TO; 1..4320 if empty.
+# The models of `make generated`, as FROM..TO; 1..4608 if empty.
 MODELS ?=
 FUZZ_SECONDS ?= 600
 MINUTES ?= 60

@@ -44,7 +44,7 @@ const QUANTILE: f64 = 1.96;
 
 #[derive(Args)]
 pub struct Generated {
-    /// The numbers of the models, both ends included. With them, no summary is stored [default: 1..4320]
+    /// The numbers of the models, both ends included. With them, no summary is stored [default: 1..4608]
     #[arg(value_name = "FROM..TO", value_parser = range)]
     models: Option<RangeInclusive<u32>>,
     /// Of those numbers, take only the models of this family. No summary is stored

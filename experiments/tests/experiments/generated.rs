@@ -46,9 +46,9 @@ fn written_models_are_valid_and_depend_on_their_numbers_alone() {
     let [all, some] = ["all", "some"].map(|name| scratch.path().join(name));
     assert_valid(&all);
     let [lines, chosen] = [&all, &some].map(|folder| records(&folder.join("expected.csv")));
-    assert_eq!(lines.iter().map(|line| &line["family"]).collect::<HashSet<_>>().len(), 15);
-    assert_eq!(chosen, [lines[16].clone(), lines[31].clone()]);
-    let [first, again] = [all, some].map(|folder| fs::read(folder.join("0017-crew.dft")).unwrap());
+    assert_eq!(lines.iter().map(|line| &line["family"]).collect::<HashSet<_>>().len(), 16);
+    assert_eq!(chosen, [lines[17].clone(), lines[33].clone()]);
+    let [first, again] = [all, some].map(|folder| fs::read(folder.join("0018-crew.dft")).unwrap());
     assert_eq!(first, again);
 }
 

@@ -9,6 +9,7 @@ mod long_run;
 mod planner;
 mod race;
 mod survey;
+mod tables;
 #[cfg(test)]
 mod tests;
 mod timers;

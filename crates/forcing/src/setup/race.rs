@@ -17,9 +17,9 @@ use super::survey::{OFTEN, Survey};
 use crate::design::{Lumping, Origin, Recipe};
 
 /// The events that the first table may try, in some milliseconds. Each later one may try eight times as many.
-const FIRST_TABLE: usize = 15_000;
+pub(super) const FIRST_TABLE: usize = 15_000;
 /// The work that a stage must be able to save, for each of those events.
-const WORTH: f64 = 16.0;
+pub(super) const WORTH: f64 = 16.0;
 /// The work of a first pilot, that of the winner's pilots in all, and that of the audit. A unit of work is
 /// an event of a small model, which takes about 0.3 µs.
 const FIRST_PILOT: f64 = 15_000.0;
@@ -44,15 +44,15 @@ pub struct Race<'a, P: Forcible> {
     /// One for each form of the model.
     pub planners: Vec<Planner<'a, P>>,
     /// How many of them make tables.
-    forms: usize,
+    pub(super) forms: usize,
     pub(super) entrants: Vec<Entrant<P>>,
     pub(super) seed: u64,
     pub(super) cancelled: Cancel<'a>,
     pilots: u32,
     pub(super) events: u64,
     /// The size of the next table, and the tables that no larger one would improve, by planner and lumping.
-    size: usize,
-    finished: Vec<(usize, Lumping)>,
+    pub(super) size: usize,
+    pub(super) finished: Vec<(usize, Lumping)>,
     /// The value, once it is proven to be 0, 1 or infinite.
     pub exact: Option<f64>,
     /// The number of states, if a table has listed a Markov chain whole.
@@ -169,30 +169,6 @@ impl<'a, P: Forcible> Race<'a, P> {
         if self.work().is_finite() { self.confirm_within(LAST_PILOT) } else { Ok(()) }
     }
 
-    /// Enters ever larger tables, while they are worth it and try at most so many events.
-    pub fn enter_tables(&mut self, most: usize) -> Result<(), Halt> {
-        // A goal that has a diagram has many components, whose states soon outgrow any table.
-        let worth = if self.has_diagram() && self.size > FIRST_TABLE { 4.0 * WORTH } else { WORTH };
-        while self.size <= most && self.work() > worth * self.size as f64 {
-            let size = self.size;
-            // A small model is best listed as it is, and a large one with its like parts lumped.
-            let order: &[_] = match size {
-                FIRST_TABLE => &[Lumping::None, Lumping::Like],
-                _ => &[Lumping::Like, Lumping::Similar, Lumping::None],
-            };
-            for (planner, lumping) in
-                (0..self.forms).rev().flat_map(|it| order.iter().map(move |&lumping| (it, lumping)))
-            {
-                if self.work() > worth * size as f64 && !self.finished.contains(&(planner, lumping))
-                {
-                    self.enter(planner, Recipe::Table { size, lumping })?;
-                }
-            }
-            self.size *= 8;
-        }
-        Ok(())
-    }
-
     /// Lets the `planner` in this place draft a design, and makes its first pilot.
     pub fn enter(&mut self, planner: usize, recipe: Recipe) -> Result<(), Halt> {
         let _stage = tracing::info_span!("value function", planner, ?recipe).entered();
@@ -231,43 +207,6 @@ impl<'a, P: Forcible> Race<'a, P> {
         match self.entrants[self.entrants.len() - 1].widened(purpose) {
             Some(wider) if self.work() > WORTH * work => self.admit(wider, work, 2.0 * work),
             _ => Ok(()),
-        }
-    }
-
-    /// Notes the tables that are of no more use after this `draft` of one.
-    fn rule_out_tables(&mut self, planner: usize, lumping: Lumping, draft: &Draft<P>) {
-        let Planner { process, subject, .. } = &self.planners[planner];
-        let mut finish = |planner, lumpings: &[Lumping]| {
-            self.finished.extend(lumpings.iter().map(|&it| (planner, it)));
-        };
-        let Source::Chain(chain) = &draft.source else { return finish(planner, &[lumping]) };
-        let (is_whole, has_engine) = (chain.is_whole(), draft.engine.is_some());
-        let is_exact = is_whole && process.is_markovian();
-        // Parts that only look alike may hide the goal.
-        let hides_goal = lumping != Lumping::None && is_whole && !has_engine && !draft.is_unsolved;
-        if is_exact && !subject.task.is_timed() && has_engine
-            || draft.doubt == Some(Doubt::Trap)
-            || draft.is_unsolved && !is_whole
-            || hides_goal
-        {
-            finish(planner, &[lumping]);
-        }
-        // A whole table makes the coarser ones needless, and one that lumps like parts and is not whole the plain one.
-        match (lumping, is_whole) {
-            (Lumping::None, true) => finish(planner, &[Lumping::Like, Lumping::Similar]),
-            (Lumping::Like, true) => finish(planner, &[Lumping::Similar]),
-            (Lumping::Like, false) => finish(planner, &[Lumping::None]),
-            _ => {}
-        }
-        // The model's own clocks can do no better than all of their phases.
-        if is_exact && planner > 0 && has_engine && lumping != Lumping::Similar {
-            finish(0, &[Lumping::None, Lumping::Like, Lumping::Similar]);
-        }
-        if hides_goal && lumping == Lumping::Like {
-            self.finished.retain(|&it| it != (planner, Lumping::None));
-        }
-        if is_exact && lumping == Lumping::None {
-            self.states = self.states.or(Some(chain.states()));
         }
     }
 
