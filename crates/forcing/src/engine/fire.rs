@@ -3,6 +3,7 @@
 use seldom_sim::Forcible;
 use seldom_splitting::{Halt, Purpose, Stream};
 
+use super::window::Child;
 use super::{Mark, Run, Trial};
 use crate::coins::Script;
 use crate::design::Recipe;
@@ -81,9 +82,17 @@ impl<P: Forcible> Run<'_, '_, P> {
             self.allot(&mut trial.mark, &options, None, &mut children);
             for child in &children {
                 let Trial { state, mark } = &self.scratch.trials[first + child.option];
-                let (weight, blind, width) = (child.weight, child.blind, trial.mark.width);
+                let (Child { weight, blind, .. }, Mark { width, credit, .. }) =
+                    (*child, &trial.mark);
                 let foreseen = options[child.option].value;
-                let mark = Mark { weight, blind, width, foreseen, ..mark.clone() };
+                let mark = Mark {
+                    weight,
+                    blind,
+                    width: *width,
+                    credit: *credit,
+                    foreseen,
+                    ..mark.clone()
+                };
                 let state = copy_into_spare(&mut self.scratch.spare, state);
                 self.scratch.trials.push(Trial { state, mark });
             }

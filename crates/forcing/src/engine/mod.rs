@@ -2,6 +2,7 @@
 //! followed depth first.
 
 mod clocks;
+mod credit;
 mod fire;
 mod origin;
 mod score;
@@ -15,6 +16,7 @@ use seldom_source::Diagnostic;
 use seldom_splitting::{ENDLESS, Halt, Meter, Runner, Stream, Tally, never_ends};
 
 use self::clocks::Clocks;
+use self::credit::Credit;
 use self::window::Child;
 use crate::coins::Coin;
 use crate::design::{Design, Origin, Pass};
@@ -54,6 +56,7 @@ struct Mark {
     blind: f64,
     /// The factor by which its window reaches further down.
     width: f64,
+    credit: Credit,
     /// The value that was foreseen for it; 0 before its first step.
     foreseen: f64,
     /// The steps since its departure.

@@ -22,7 +22,7 @@ const LOWER_BOUND: f64 = 0.25;
 const UPPER_BOUND: f64 = 2.0;
 /// A trial that falls this far below the window at one step is spared the roulette, once. The value function may be
 /// wrong about the way that it has taken, and yet lead well from there on.
-const SUDDEN_FALL: f64 = 0.05;
+pub(super) const SUDDEN_FALL: f64 = 0.05;
 /// A step is underrated if it leads to this many times the value that was foreseen.
 const UNDERRATED: f64 = 30.0;
 /// The most children of one step.
@@ -87,7 +87,7 @@ impl<P: Forcible> Run<'_, '_, P> {
         self.compare(mark, guided);
         let crowding = square(square((self.copies / CROWD).max(1.0)));
         let unit = mark.weight / (self.pass.scale * crowding);
-        let wanted = unit * guided;
+        let wanted = unit * guided * self.credit(mark, unit * guided, guided);
         let is_guided = self.pass.scale < f64::MAX && wanted > 0.0 && mark.steps > 0.0;
         if mark.width == self.pass.width && is_guided && wanted * mark.width < SUDDEN_FALL {
             mark.width = (2.0 * LOWER_BOUND / wanted).min(f64::MAX.sqrt());

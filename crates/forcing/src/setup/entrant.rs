@@ -30,6 +30,10 @@ const MANY_TRIALS: f64 = 15_000.0;
 const MOST_WORK: [f64; 3] = [4e5, 4.5e6, 4.5e7];
 /// A value function is far too high if its pilots score less than this share of what it expects.
 const OVERRATED: f64 = 0.1;
+/// The share of the value that a way to the goal may have if the value function knows nothing of it.
+const NEGLIGIBLE: f64 = 0.01;
+/// So many trials may come by a negligible way even in a short pilot.
+const BY_CHANCE: f64 = 3.0;
 
 /// An engine with what its pilot runs have shown.
 pub struct Entrant<P: Forcible> {
@@ -102,6 +106,15 @@ impl<P: Forcible> Entrant<P> {
             && (may_be_high || self.tally.samples.first().mean().abs() > CONFIRMED * self.expected)
     }
 
+    /// The trials of a run that may come by underrated ways, if its value function leads a long way. More than these make
+    /// the samples too skewed for an interval.
+    pub fn most_underrated(&self) -> Option<f64> {
+        let score = Some(self.tally.samples.first().mean().abs()).filter(|&it| it > 0.0);
+        let trials = score.map_or(self.expected, |it| it.min(self.expected))
+            / self.engine.design.passes[0].scale;
+        self.engine.guides[0].1.highest().map(|_| NEGLIGIBLE * trials).filter(|it| it.is_finite())
+    }
+
     /// A lower bound on the mean of the first sum, if no reward is negative and a table has solved that mean.
     pub(super) fn least_score(&self) -> Option<f64> {
         let design = &self.engine.design;
@@ -119,7 +132,10 @@ impl<P: Forcible> Entrant<P> {
         let [little, much, most] = MOST_WORK;
         let much = if square(OVERRATED) * score > self.expected { most } else { much };
         let work = match &self.source {
-            Source::None => return [0; 2],
+            Source::None if !matches!(self.engine.design.recipe, Recipe::Importance(_)) => {
+                return [0; 2];
+            }
+            Source::None => much,
             _ if !self.is_sound() => much,
             _ if self.has_all_states() && !self.engine.guides[0].0.is_timed() => 0.0,
             _ => little,
@@ -176,6 +192,7 @@ impl<P: Forcible> Entrant<P> {
             pass.blind = match design.recipe {
                 Recipe::Plain => 0.0,
                 _ if is_constant => 1.0,
+                Recipe::Importance(_) => trials * runs / departures.max(1.0),
                 _ => (trials / TRIALS).max(least_blind) * runs / departures.max(1.0),
             };
         }
@@ -218,6 +235,11 @@ impl<P: Forcible> Entrant<P> {
                 Err(Halt::Spent) => break,
                 result => result?,
             }
+        }
+        let Tally { runs, underrated, .. } = self.tally;
+        if self.most_underrated().is_some_and(|it| underrated as f64 > it * runs as f64 + BY_CHANCE)
+        {
+            self.doubt = Some(Doubt::Overlooked);
         }
         Ok(self.tally.events - before)
     }

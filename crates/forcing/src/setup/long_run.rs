@@ -36,6 +36,8 @@ pub enum Doubt {
     NoReturn(String),
     /// This clock is slower than the warm-up is long.
     SlowClock(String),
+    /// A rare step leads to the goal, and the value function knows too little of it.
+    Overlooked,
 }
 
 impl fmt::Display for Doubt {
@@ -43,6 +45,9 @@ impl fmt::Display for Doubt {
         match self {
             Self::Trap => f.write_str(
                 "the model has a trap that runs never leave: the long-run value may be far from this one",
+            ),
+            Self::Overlooked => f.write_str(
+                "a rare step opens a way to the goal that these runs take only in part: the estimate may be far off",
             ),
             Self::NoReturn(event) => write!(
                 f,

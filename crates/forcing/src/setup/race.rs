@@ -210,6 +210,18 @@ impl<'a, P: Forcible> Race<'a, P> {
         }
     }
 
+    /// Enters the learned function of the last planner, whose pilots look for what it has overlooked.
+    /// Says whether they have found such a way to the goal.
+    pub fn enter_learned(&mut self, recipe: Recipe) -> Result<bool, Halt> {
+        let place = self.entrants.len();
+        self.enter(self.planners.len() - 1, recipe)?;
+        if place == self.entrants.len() {
+            return Ok(false);
+        }
+        self.extend(place, LONGEST_PILOT / 2.0)?;
+        Ok(self.entrants[place].doubt == Some(Doubt::Overlooked))
+    }
+
     /// Makes the first pilot of `entrant`, with this `work` or up to about the `most`.
     fn admit(&mut self, entrant: Entrant<P>, mut work: f64, most: f64) -> Result<(), Halt> {
         self.entrants.push(entrant);

@@ -44,12 +44,13 @@ impl<P: Forcible> Race<'_, P> {
         let Source::Chain(chain) = &draft.source else { return finish(planner, &[lumping]) };
         let (is_whole, has_engine) = (chain.is_whole(), draft.engine.is_some());
         let is_exact = is_whole && process.is_markovian();
-        // Parts that only look alike may hide the goal.
-        let hides_goal = lumping != Lumping::None && is_whole && !has_engine && !draft.is_unsolved;
+        // Parts that only look alike may hide the goal. Similar ones are worth lumping only into a small table.
+        let hides_goal = lumping == Lumping::Like && is_whole && !has_engine && !draft.is_unsolved;
         if is_exact && !subject.task.is_timed() && has_engine
             || draft.doubt == Some(Doubt::Trap)
             || draft.is_unsolved && !is_whole
             || hides_goal
+            || lumping == Lumping::Similar
         {
             finish(planner, &[lumping]);
         }
@@ -64,7 +65,7 @@ impl<P: Forcible> Race<'_, P> {
         if is_exact && planner > 0 && has_engine && lumping != Lumping::Similar {
             finish(0, &[Lumping::None, Lumping::Like, Lumping::Similar]);
         }
-        if hides_goal && lumping == Lumping::Like {
+        if hides_goal {
             self.finished.retain(|&it| it != (planner, Lumping::None));
         }
         if is_exact && lumping == Lumping::None {

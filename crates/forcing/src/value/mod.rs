@@ -43,6 +43,11 @@ pub(crate) trait ValueFunction<P: Forcible>: Send + Duplicate<P> {
         self.value(0.0)
     }
 
+    /// About its value at the goal, if it leads a long way there and may not know what makes that way easier.
+    fn highest(&self) -> Option<f64> {
+        None
+    }
+
     /// The shortest time in which the value can change much.
     fn finest(&self) -> f64 {
         f64::INFINITY

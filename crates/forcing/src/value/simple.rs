@@ -73,6 +73,10 @@ impl<P: Forcible> ValueFunction<P> for Importance {
         }
     }
 
+    fn highest(&self) -> Option<f64> {
+        Some(exp(self.levels.last()?.1))
+    }
+
     fn cost(&self) -> f64 {
         self.channels as f64 / 4.0
     }

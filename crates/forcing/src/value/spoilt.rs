@@ -44,6 +44,10 @@ impl<P: Forcible, V: ValueFunction<P> + Clone + 'static> ValueFunction<P> for Sp
         self.inner.finest()
     }
 
+    fn highest(&self) -> Option<f64> {
+        self.inner.highest()
+    }
+
     fn cost(&self) -> f64 {
         self.inner.cost()
     }

@@ -53,6 +53,7 @@ impl From<&Doubt> for Warning {
     fn from(doubt: &Doubt) -> Self {
         let kind = match doubt {
             Doubt::Trap | Doubt::NoReturn(_) => WarningKind::Trap,
+            Doubt::Overlooked => WarningKind::RareStep,
             Doubt::SlowClock(_) => WarningKind::WarmUp,
         };
         kind.says(doubt.to_string())

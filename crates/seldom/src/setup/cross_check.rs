@@ -4,6 +4,7 @@
 //! estimate or narrows the interval.
 
 use seldom_estimators::{Interval, IntervalMethod, Range, Summary};
+use seldom_forcing::Doubt;
 use seldom_sim::Observer;
 use seldom_splitting::{Plan, Tally};
 use serde::{Deserialize, Serialize};
@@ -40,6 +41,8 @@ pub(crate) struct CrossCheck {
     watched: Vec<Watched>,
     /// If a mean time is taken from the long run, about how much it may be off for that.
     pub(super) start_shows: f64,
+    /// The trials of a run that may reach the goal by ways of which the value function knows nothing.
+    pub(super) most_underrated: Option<f64>,
 }
 
 /// A transition that the runs may have missed.
@@ -148,6 +151,9 @@ impl CrossCheck {
                  the goal; the interval is left open on that side"
             )));
             (wider.lower, wider.upper) = (wider.lower.min(end), wider.upper.max(end));
+        }
+        if self.most_underrated.is_some_and(|it| tally.underrated as f64 > it * tally.runs as f64) {
+            warnings.push((&Doubt::Overlooked).into());
         }
         let negligible = rel_error * interval.estimate;
         let mut missed = self

@@ -127,7 +127,7 @@ impl<'m> ModelQuery<'m> {
         let fits = is_markovian && self.most_events() <= LARGE_TABLE as f64;
         race.enter_tables(if fits || has_rare_steps { LARGE_TABLE / 8 } else { SMALL_TABLE })?;
         if (race.work() > LITTLE_WORK || race.has_trap)
-            && race.states.is_some()
+            && (race.states.is_some() || fits && has_rare_steps)
             && let Some(solved) = self.solved_in_place_of_runs(asked)
         {
             return Ok((solved, None));
@@ -160,20 +160,23 @@ impl<'m> ModelQuery<'m> {
             } else {
                 f64::INFINITY
             };
-            if work < race.work() {
+            let is_quicker = work < race.work();
+            learned = setup.program.clone().map(|it| Program {
+                lost: if self.can_split() { it.lost } else { Expr::Bool(false) },
+                ..it
+            });
+            let mut overlooks = false;
+            if let Some(program) = &learned {
+                pilots.begin("looking for rare steps that the learned function overlooks");
+                race.planners.push(self.planner(Form::With(program), asked, cancelled)?);
+                overlooks = race.enter_learned(setup.recipe())?;
+            }
+            if is_quicker && !overlooks {
                 pilots.begin("auditing");
                 race.audit()?;
                 setup.cross_check.bounds = weighted::bounds(race);
                 tracing::info!(work, "chose RESTART with the learned importance function");
                 return Ok((setup, None));
-            }
-            learned = setup.program.clone().map(|it| Program {
-                lost: if self.can_split() { it.lost } else { Expr::Bool(false) },
-                ..it
-            });
-            if let Some(program) = &learned {
-                race.planners.push(self.planner(Form::With(program), asked, cancelled)?);
-                race.enter(race.planners.len() - 1, setup.recipe())?;
             }
         }
         pilots.begin("making large tables");

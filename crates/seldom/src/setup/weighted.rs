@@ -72,6 +72,8 @@ impl Setup {
         };
         (setup.cross_check.start_shows, setup.cross_check.bounds) =
             (winner.start_shows, bounds(race));
+        setup.cross_check.most_underrated =
+            winner.most_underrated().filter(|_| winner.doubt.is_none());
         setup
     }
 

@@ -7,6 +7,7 @@
 
 mod automata;
 mod automatic;
+mod bursts;
 mod compatibility;
 mod dependability;
 mod exact;

@@ -22,7 +22,7 @@ pub(crate) use self::goal::Goal;
 use super::bands::band_at;
 use super::{MeanRates, Step, ValueFunction, slice_at};
 use crate::probe::differences;
-use crate::task::Task;
+use crate::task::{Question, Task};
 
 /// The numbers that are remembered of the states that have been met: 16 MB.
 const MEMORY: usize = 2_000_000;
@@ -31,6 +31,8 @@ const MEMORY: usize = 2_000_000;
 const LEAST_LEFT: f64 = 0.02;
 /// The share of the coins' draws that go by the square roots of their chances.
 const TEMPERED: f64 = 0.3;
+/// Over more steps than these, a rate that is changed by too little to be noticed may change the value by far more.
+const LONG_WAY: usize = 6;
 
 /// The chance of each variable, and the probability from each node on.
 type Pass = (Vec<Lanes>, Vec<Lanes>);
@@ -42,6 +44,8 @@ pub(crate) struct Forecast {
     /// If trials end in the usual states: the time that they take to get there, and by slice the value of
     /// the root, which they leave to the main trial.
     excursions: Option<(f64, Arc<[f64]>)>,
+    /// About the value at the goal, if some event is as many steps away as the end of a queue.
+    highest: Option<f64>,
     /// The state that it has entered: its variables, its time, the level of each event, and those at level 0
     /// that are being repaired, with the stage and its age.
     variables: Vec<i32>,
@@ -93,6 +97,13 @@ impl Forecast {
         let events = 0..goal.events.len();
         let mut forecast = Self {
             excursions: None,
+            highest: goal.root.1.iter().any(|&it| it > LONG_WAY).then(|| {
+                if task.ends_at_goal() || task.question == Question::Instant {
+                    1.0
+                } else {
+                    forecasts.finest.min(duration)
+                }
+            }),
             prior: None,
             variables: goal.root.0.clone(),
             levels: goal.root.1.clone(),
@@ -405,6 +416,10 @@ impl<P: Forcible> ValueFunction<P> for Forecast {
 
     fn finest(&self) -> f64 {
         self.forecasts.finest
+    }
+
+    fn highest(&self) -> Option<f64> {
+        self.highest
     }
 
     fn cost(&self) -> f64 {
