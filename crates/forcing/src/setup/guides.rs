@@ -19,7 +19,7 @@ use crate::task::{Quantity, Task};
 use crate::value::diagram::{Forecast, Goal};
 use crate::value::spoilt::{FACTOR, Spoilt};
 use crate::value::table::{Chain, Keys, Problem, Table};
-use crate::value::{Constant, Importance, Step, ValueFunction};
+use crate::value::{Constant, Importance, Step, ValueFunction, is_heavy};
 
 /// The most clocks with memory of the first state whose ages a table may know.
 const FEW_CLOCKS: usize = 4;
@@ -146,12 +146,19 @@ impl<P: Forcible> Planner<'_, P> {
         Ok(guides.map(|guides| Engine {
             process: self.process.clone(),
             coins: self.survey.coins.clone().into(),
-            overdue: self.rates.overdue.clone(),
+            overdue: self.overdue(&*guides[0].1),
             explainer: votes.map(|votes| Explainer::new(votes).into()),
             explanation: None,
             design,
             guides,
         }))
+    }
+
+    /// The clocks whose great age ends the usual state. A heavy tail does so only if `value` leads trials through it.
+    fn overdue(&self, value: &dyn ValueFunction<P>) -> Arc<[(usize, f64)]> {
+        let is_brief = |channel| !self.process.distribution(channel).is_some_and(is_heavy);
+        let overdue = self.rates.overdue.iter().copied();
+        overdue.filter(|it| is_brief(it.0) || value.may_gain_by_age(it.0)).collect()
     }
 
     /// The task and the value function of each of these `passes` of `design`; none if a table cannot be solved.

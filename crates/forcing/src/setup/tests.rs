@@ -266,6 +266,17 @@ fn a_life_whose_failures_come_in_bursts_gets_no_stationary_start() {
     );
 }
 
+/// A quarter of the time passes in the few very long lives of B, which plain runs have hardly met. The other leaves fail as
+/// often then as at any other time.
+#[test]
+fn a_very_long_life_leaves_the_state_usual() {
+    let text = "toplevel Top; Top 3of4 A G D E; G wsp B C; A lambda=1e-4 repair=0.03; D lambda=1e-5 repair=0.25;
+        E lambda=6e-5 repair=1; B fail~hyperexponential2(0.99, 5e-6, 1.4e-7) repair=0.3; C lambda=3e-6 dorm=0 repair=0.5;";
+    let case = Case::new(text, "unavailability");
+    assert_eq!(case.planner(false).rates.overdue.len(), 1);
+    assert!(case.assert_finds(Recipe::Diagram, case.solved()).engine.overdue.is_empty());
+}
+
 /// The goal is the rare outcome of an event whose mean value is known exactly.
 #[test]
 fn an_exact_value_function_underrates_no_outcome() {

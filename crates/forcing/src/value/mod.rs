@@ -13,7 +13,7 @@ pub(crate) mod table;
 use seldom_sim::Forcible;
 use seldom_splitting::Stream;
 
-pub(crate) use self::bands::MeanRates;
+pub(crate) use self::bands::{MeanRates, is_heavy};
 pub(crate) use self::simple::{Constant, Importance};
 
 /// An option of a trial: a channel that may fire, or an outcome.
@@ -46,6 +46,11 @@ pub(crate) trait ValueFunction<P: Forcible>: Send + Duplicate<P> {
     /// About its value at the goal, if it leads a long way there and may not know what makes that way easier.
     fn highest(&self) -> Option<f64> {
         None
+    }
+
+    /// Whether a great age of the clock of `channel` may be a step towards the goal.
+    fn may_gain_by_age(&self, _channel: usize) -> bool {
+        true
     }
 
     /// The shortest time in which the value can change much.

@@ -48,6 +48,10 @@ impl<P: Forcible, V: ValueFunction<P> + Clone + 'static> ValueFunction<P> for Sp
         self.inner.highest()
     }
 
+    fn may_gain_by_age(&self, channel: usize) -> bool {
+        self.inner.may_gain_by_age(channel)
+    }
+
     fn cost(&self) -> f64 {
         self.inner.cost()
     }

@@ -137,7 +137,10 @@ impl Refinement<'_> {
         direct.request.ceiling = NEAR_ONE;
         direct.look(rel_error, events)?;
         direct.request.ceiling = f64::INFINITY;
-        if direct.found.estimate <= NEAR_ONE || direct.found.stop != Stop::Precision {
+        // Only a proof needs no pilot runs. A numerical value near 1 has lost the digits of its complement.
+        let is_rounded = direct.found.exact && direct.found.pilot_events > 0;
+        if direct.found.estimate <= NEAR_ONE || direct.found.stop != Stop::Precision && !is_rounded
+        {
             return Ok(());
         }
         let answer = self.join()?;
@@ -152,7 +155,7 @@ impl Refinement<'_> {
         let attempt = left.map_or(COMPLEMENT_EVENTS, |left| COMPLEMENT_EVENTS.min(left / 2));
         rest.look(rel_error.max(ROUGH), Some(attempt))?;
         let left = left.map(|left| left.saturating_sub(rest.found.events));
-        if rest.found.converged || is_needed && rest.found.hits > 0 {
+        if rest.found.converged || is_rounded || is_needed && rest.found.hits > 0 {
             std::mem::swap(direct, &mut rest);
             self.arithmetic.complement(index);
         } else {

@@ -158,3 +158,19 @@ fn a_table_replaces_a_diagram_that_knows_nothing_of_a_rare_mode() {
         ("P=? [ F<=1000 down >= 5 ]", json!({"confidence": 0.999, "rel_error": 0.03}));
     assert_covers(&estimate(&whole, property, &precise), crate::solve(&lumped, property));
 }
+
+/// The long lives make runs slow, so the chain is solved. A float near 1 would have lost all of the complement.
+#[test]
+fn a_value_near_one_that_is_solved_keeps_its_complement() {
+    let text = "toplevel Top; Top and A B C Pair F; Pair wsp D E; Shock pdep=0.01 S B A D; Test 4insp0.03131 A C D E F;
+        S lambda=1.563e-8 repair=1; A lambda=1.738e-5; C lambda=5.449e-5; D lambda=1.54e-6;
+        B fail~hyperexponential2(0.999, 3.403e-6, 1.083e-8) repair=0.01027; F fail~hyperexponential2(0.99, 7.51e-6, 1.29e-8);
+        E fail~hyperexponential2(0.999, 1.388e-6, 1.998e-9) dorm=0;";
+    let model = Model::parse("long-lives.dft", text, &[]).unwrap();
+    let found = estimate(&model, r#"S( !"failed" )"#, &json!({"max_events": 1_000_000}));
+    let truth = crate::solve(&model, "unavailability");
+    assert!(
+        found.exact && (found.complement.unwrap().estimate / truth - 1.0).abs() < 1e-5,
+        "{found:?}"
+    );
+}

@@ -422,6 +422,12 @@ impl<P: Forcible> ValueFunction<P> for Forecast {
         self.highest
     }
 
+    fn may_gain_by_age(&self, channel: usize) -> bool {
+        let events = || self.forecasts.goal.events.iter();
+        events().flat_map(|it| &it.stages).any(|it| it.channel == channel)
+            || events().flat_map(|it| &it.failures).all(|it| it.channel != channel)
+    }
+
     fn cost(&self) -> f64 {
         if self.forecasts.goal.events.iter().all(|it| it.failures.is_empty()) {
             return 0.0;

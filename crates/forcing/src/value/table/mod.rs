@@ -153,6 +153,10 @@ impl<P: Forcible> ValueFunction<P> for Table {
         self.finest
     }
 
+    fn may_gain_by_age(&self, channel: usize) -> bool {
+        !self.cells.bands[channel].is_empty()
+    }
+
     fn cost(&self) -> f64 {
         self.cells.chain.keys.symmetry.as_ref().map_or(0.0, |it| it.size() as f64 / 80.0)
     }
