@@ -169,6 +169,14 @@ impl<P: Forcible> Planner<'_, P> {
         if needs_return && (!is_table || matches!(design.origin, Origin::Main(..))) {
             (draft.doubt, draft.start_shows) = self.plan_long_run(&mut design)?;
         }
+        // A diagram looks ahead only until all is repaired, and a trial goes on until it is back in the usual state.
+        if let Source::Goal(goal) = &draft.source
+            && needs_return
+            && design.origin.usual_state().is_some()
+            && goal.has_lasting_wear()
+        {
+            draft.doubt = draft.doubt.or(Some(Doubt::Overlooked));
+        }
         let Some(mut engine) = self.engine_from(design, &draft.source)? else {
             return Ok(Draft { is_unsolved: true, ..draft });
         };

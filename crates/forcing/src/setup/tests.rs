@@ -9,7 +9,7 @@ use seldom_sim::{ForcedModel, Forcible};
 use seldom_source::Source;
 use seldom_splitting::{Process, Stream};
 
-use super::{Entrant, Planner, Race, Subject, Window};
+use super::{Doubt, Entrant, Planner, Race, Subject, Window};
 use crate::design::{Lumping, Origin, Period, Recipe};
 use crate::outcomes::Listed;
 use crate::probe::Probe;
@@ -275,6 +275,16 @@ fn a_very_long_life_leaves_the_state_usual() {
     let case = Case::new(text, "unavailability");
     assert_eq!(case.planner(false).rates.overdue.len(), 1);
     assert!(case.assert_finds(Recipe::Diagram, case.solved()).engine.overdue.is_empty());
+}
+
+/// A quarter of the value comes from the millions of hours for which the spare stays half worn.
+#[test]
+fn a_diagram_is_doubted_where_wear_outlasts_all_repairs() {
+    let text = "toplevel Top; Top and Pair C; Pair wsp A B; Test 1insp0.0012 B C;
+        A lambda=6e-8 repair=0.02; B fail~erlang(2, 3e-7) dorm=0; C lambda=2e-7;";
+    let case = Case::new(text, "unavailability");
+    let doubt = |recipe| case.planner(false).draft(recipe).unwrap().doubt;
+    assert_eq!([Recipe::Diagram, WHOLE_TABLE].map(doubt), [Some(Doubt::Overlooked), None]);
 }
 
 /// The goal is the rare outcome of an event whose mean value is known exactly.

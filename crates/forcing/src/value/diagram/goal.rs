@@ -60,6 +60,14 @@ impl Goal {
         self.events.iter().flat_map(|it| it.repairs.iter().flatten()).any(|it| it.1.is_finite())
     }
 
+    /// Whether some event can come part of the way and stay there unrepaired, as a spare does that has aged.
+    pub fn has_lasting_wear(&self) -> bool {
+        let lasts = |event: &Event| {
+            event.failures.iter().any(|it| it.to > 0 && event.repair_time(it.to).is_infinite())
+        };
+        self.events.iter().any(lasts)
+    }
+
     /// That of `votes`, by the events out of the state `root`. Gives none if the way to a leaf is not found.
     pub fn find<P: Forcible>(
         probe: &mut Probe<P>,
