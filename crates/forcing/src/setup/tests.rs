@@ -277,11 +277,11 @@ fn a_very_long_life_leaves_the_state_usual() {
     assert!(case.assert_finds(Recipe::Diagram, case.solved()).engine.overdue.is_empty());
 }
 
-/// A quarter of the value comes from the millions of hours for which the spare stays half worn.
+/// The spare stays half worn until a failure of C has both renewed, which takes half a million hours.
 #[test]
 fn a_diagram_is_doubted_where_wear_outlasts_all_repairs() {
     let text = "toplevel Top; Top and Pair C; Pair wsp A B; Test 1insp0.0012 B C;
-        A lambda=6e-8 repair=0.02; B fail~erlang(2, 3e-7) dorm=0; C lambda=2e-7;";
+        A lambda=6e-8 repair=0.02; B fail~erlang(2, 3e-7) dorm=0; C lambda=2e-6;";
     let case = Case::new(text, "unavailability");
     let doubt = |recipe| case.planner(false).draft(recipe).unwrap().doubt;
     assert_eq!([Recipe::Diagram, WHOLE_TABLE].map(doubt), [Some(Doubt::Overlooked), None]);
