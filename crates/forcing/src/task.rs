@@ -130,6 +130,10 @@ impl Task {
         if model.timing == Timing::Steps && !matches!(query, Query::Share { .. }) {
             task.start = task.start.ceil();
             task.times.iter_mut().for_each(|time| *time = (*time * (1.0 + 1e-12)).floor());
+            task.times.dedup();
+            if let [0.0, _, ..] = task.times[..] {
+                task.times.remove(0);
+            }
         }
         Ok(task)
     }

@@ -9,7 +9,7 @@
 //!
 //! let text = "toplevel Pumps;  Pumps wsp Main Standby;
 //!     Main lambda=1e-4;  Standby lambda=1e-4 dorm=0.1;";
-//! let tree = Tree::read(&Source::new("pumps", text), &[("T".into(), "100".into())])?;
+//! let tree = Tree::read(&Source::new("pumps", text), &[("T".into(), "100".into())], None)?;
 //! assert_eq!(tree.cut_sets().likeliest[0].leaves, ["Main", "Standby"]);
 //! let model = tree.model(Purpose::Simulation)?;
 //! assert_eq!(model.properties[0].text, r#"P( F<=T "failed" )"#);
@@ -17,6 +17,7 @@
 //! ```
 
 mod cut_sets;
+mod dialect;
 mod draw;
 pub mod limits;
 mod lower;
@@ -24,7 +25,9 @@ mod read;
 mod tree;
 
 pub use cut_sets::{CutSet, CutSets};
+pub use dialect::Dialect;
 pub use lower::Purpose;
+pub use read::is_json_tree;
 pub use tree::{Size, Tree};
 
 type Result<T> = std::result::Result<T, seldom_source::Diagnostic>;

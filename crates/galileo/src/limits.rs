@@ -13,3 +13,6 @@ pub const PHASES: u32 = 1_000_000;
 
 /// The most parameters. Each formula among the numbers is searched for all of them.
 pub const PARAMETERS: usize = 1_000;
+
+/// The most `rdep`s that act on one leaf. It has a clock for each set of their triggers.
+pub const RATE_DEPENDENCIES: usize = 6;

@@ -5,6 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use seldom_model::{Definition, Distribution, Type};
 use seldom_source::{Diagnostic, Origin};
 
+use crate::Dialect;
+
 /// An index into [`Tree::elements`].
 pub(crate) type Id = usize;
 
@@ -24,6 +26,9 @@ pub struct Tree {
     pub(crate) order: Vec<Id>,
     /// The parameters, and the mission time if it is given.
     pub(crate) constants: BTreeMap<String, f64>,
+    pub(crate) dialect: Dialect,
+    /// Whether the dialect gives it another meaning than ours would.
+    pub(crate) departs_from_ours: bool,
     pub(crate) warnings: Vec<Diagnostic>,
 }
 
@@ -39,6 +44,8 @@ pub struct Element {
     pub rules: Vec<Id>,
     /// The input of a spare gate that it is dormant with; none if it is always active.
     pub module: Option<Id>,
+    /// Whether it is the `or` of a dependent and its triggers, which are no part of its module.
+    pub is_dependent: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -55,9 +62,21 @@ pub enum Gate {
     Or,
     /// It fails when this many inputs have.
     Voting(usize),
-    PriorityAnd,
-    PriorityOr,
+    PriorityAnd(Order),
+    PriorityOr(Order),
     Spare,
+}
+
+/// How a priority gate judges the order of failures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    /// A tie is in order.
+    Inclusive,
+    /// A tie is out of order.
+    Exclusive,
+    /// A tie is in order, and inputs that have failed in order count as down until the last of
+    /// them is repaired.
+    UntilLastRepair,
 }
 
 /// An element that never fails itself, but acts on its inputs.
@@ -65,6 +84,8 @@ pub enum Gate {
 pub enum Rule {
     /// The first input fails the others, with this probability.
     Dependency(f64),
+    /// While the first input is down, the others age faster by this factor.
+    RateDependency(f64),
     Sequence,
     Mutex,
     /// The time between inspections.
@@ -84,6 +105,8 @@ pub enum Policy {
 pub struct Leaf {
     /// The probability that it has failed at the start.
     pub at_start: f64,
+    /// The probability that it ages at all.
+    pub can_age: f64,
     pub phases: u32,
     /// The length of a phase while it is active; none if that never ends.
     pub active: Option<Distribution>,
@@ -91,6 +114,8 @@ pub struct Leaf {
     pub dormant: Option<Distribution>,
     /// Whether the file says how it behaves while dormant.
     pub states_dormancy: bool,
+    /// Whether dormancy, dependencies and restrictions act on its last phase alone.
+    pub is_free_before_last_phase: bool,
     /// The first phase that an inspection notices.
     pub noticed_from: u32,
     pub repair: Option<Distribution>,
@@ -117,7 +142,20 @@ impl Gate {
     }
 }
 
+impl Rule {
+    /// Whether its first input acts on the others.
+    pub fn has_trigger(self) -> bool {
+        matches!(self, Self::Dependency(_) | Self::RateDependency(_))
+    }
+}
+
 impl Element {
+    /// One that is not linked yet.
+    pub fn new(name: String, origin: Origin, kind: Kind, inputs: Vec<Id>) -> Self {
+        let (parents, rules) = (Vec::new(), Vec::new());
+        Self { name, origin, kind, inputs, parents, rules, module: None, is_dependent: false }
+    }
+
     pub fn leaf(&self) -> Option<&Leaf> {
         if let Kind::Leaf(leaf) = &self.kind { Some(leaf) } else { None }
     }
@@ -153,6 +191,19 @@ impl Tree {
     /// What is legal, but probably not meant or read otherwise by other tools.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
+    }
+
+    /// The dialect that it was read in.
+    pub fn dialect(&self) -> Dialect {
+        self.dialect
+    }
+
+    /// What its meaning rests on besides its text: the dialect where that changes it, and that
+    /// repairs wait for inspections. Work that was stored under another meaning is of no use.
+    pub fn reading(&self) -> String {
+        let waits = self.leaves().any(|(id, _)| self.waits_to_be_found(id));
+        let dialect = self.departs_from_ours.then(|| self.dialect.to_string());
+        dialect.unwrap_or_default() + if waits { " with waiting repairs" } else { "" }
     }
 
     /// Counts its parts.
@@ -207,6 +258,22 @@ impl Tree {
         })
     }
 
+    /// The triggers that change the rates of `leaf`, each with its factor.
+    pub(crate) fn rate_factors(&self, leaf: Id) -> impl Iterator<Item = (Id, f64)> {
+        self.rules_of(leaf).filter_map(move |(id, rule)| match (rule, self[id].inputs[0]) {
+            (Rule::RateDependency(factor), trigger) if trigger != leaf => Some((trigger, factor)),
+            _ => None,
+        })
+    }
+
+    /// The inputs of a `seq` or `mutex` whose failure it may forbid.
+    pub(crate) fn restricted(&self) -> impl Iterator<Item = Id> {
+        let restrictions = self.rules().filter(|it| matches!(it.1, Rule::Sequence | Rule::Mutex));
+        restrictions.flat_map(|(id, rule)| {
+            self[id].inputs.iter().copied().skip(usize::from(rule == Rule::Sequence))
+        })
+    }
+
     /// The spare gates that have `id` as an input.
     pub(crate) fn users(&self, id: Id) -> impl Iterator<Item = Id> {
         self[id].parents.iter().copied().filter(|&it| self[it].gate() == Some(Gate::Spare))
@@ -240,8 +307,16 @@ impl Tree {
     }
 
     pub(crate) fn is_repairable(&self, id: Id) -> bool {
-        self[id].leaf().is_some_and(|leaf| leaf.repair.is_some())
-            || self.rules_of(id).any(|(_, rule)| matches!(rule, Rule::Inspection(_)))
+        self[id].leaf().is_some_and(|leaf| leaf.repair.is_some()) || self.is_inspected(id)
+    }
+
+    fn is_inspected(&self, id: Id) -> bool {
+        self.rules_of(id).any(|(_, rule)| matches!(rule, Rule::Inspection(_)))
+    }
+
+    /// Whether `id` is a leaf whose repair takes time, and starts when an inspection finds it.
+    pub(crate) fn waits_to_be_found(&self, id: Id) -> bool {
+        self[id].leaf().is_some_and(|leaf| leaf.repair.is_some()) && self.is_inspected(id)
     }
 
     /// `roots` and all that feeds them.

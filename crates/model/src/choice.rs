@@ -44,6 +44,12 @@ pub fn outcomes<T>(
     Err(FaultKind::TooManyOutcomes)
 }
 
+/// The product of two positive numbers, which stays positive: what is possible must not pass for
+/// impossible because it is too unlikely for a floating-point number.
+pub fn product(one: f64, other: f64) -> f64 {
+    (one * other).max(f64::MIN_POSITIVE)
+}
+
 /// A depth-first walk of the tree of choices that starts again from the root for every leaf.
 struct Replay {
     path: Vec<Fork>,
@@ -77,7 +83,8 @@ impl Chooser for Replay {
         let fork = &mut self.path[self.depth];
         fork.next = (fork.taken + 1..weights.len()).find(|&option| weights[option] > 0.0);
         self.depth += 1;
-        self.probability *= weights[fork.taken] / weights.iter().sum::<f64>();
+        self.probability =
+            product(self.probability, weights[fork.taken] / weights.iter().sum::<f64>());
         fork.taken
     }
 }

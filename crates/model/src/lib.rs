@@ -10,6 +10,7 @@ mod distribution;
 mod expr;
 mod fault;
 pub mod graph;
+mod initial;
 pub mod limits;
 pub mod local;
 mod network;
@@ -21,16 +22,17 @@ mod space;
 mod store;
 mod variable;
 
-pub use choice::{Chooser, FirstChoice, outcomes};
+pub use choice::{Chooser, FirstChoice, outcomes, product};
 pub use distribution::{BadParameter, Distribution, PhaseRates, Phases, Residual};
 pub use expr::{ArrayOp, BinaryOp, Expr, FoldOp, Scope, Table, UnaryOp};
 pub use fault::{Fault, FaultKind, Undefined};
+pub use initial::SeveralStarts;
 pub use network::{
     Assignment, Branch, Clock, Command, Definition, Model, Module, Synchronisation, Target, Timing,
     Trigger,
 };
 pub use property::{Formula, Property, Quantity, Query, RewardBound, Skipped};
-pub use questions::{Bounds, Counter, Path, Questions, Temporal};
+pub use questions::{Bounds, Counter, Filter, Path, Questions, Temporal};
 pub use reward::{DeclaredReward, Events, Horizon, Reward};
 pub use semantics::{Channel, Effects, Move, Outcome, Semantics};
 pub use space::{Edge, ExploreError, StateSpace};

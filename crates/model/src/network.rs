@@ -6,7 +6,7 @@ use seldom_source::Origin;
 
 use crate::{
     ActionId, Array, ArrayOp, ClockId, DeclaredReward, Distribution, Expr, ModuleId, Property,
-    Skipped, Type, Variable, VariableId,
+    SeveralStarts, Skipped, Type, Variable, VariableId,
 };
 
 /// How time passes in a model.
@@ -29,6 +29,10 @@ pub struct Model {
     pub timing: Timing,
     /// All variables. The entries of an array are neighbours here.
     pub variables: Vec<Variable>,
+    /// Its initial states if there are several; the variables then hold the first of them.
+    pub several_starts: Option<SeveralStarts>,
+    /// The initial values that it leaves open and that were given from outside, by name.
+    pub picked: BTreeMap<String, Definition>,
     /// All clocks in the order of their declaration, which breaks ties.
     pub clocks: Vec<Clock>,
     /// The names of the actions. One without a name only tells a reward which events earn it.

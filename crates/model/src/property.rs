@@ -36,6 +36,8 @@ pub struct Quantity {
     pub query: Query,
     /// What a run must have earned when it reaches the goal of a [`Query::Until`].
     pub bounds: Vec<RewardBound>,
+    /// The state in which runs start, if the model has several initial ones.
+    pub start: Option<Vec<i32>>,
 }
 
 /// A range for the total of a reward.
@@ -51,7 +53,7 @@ pub struct RewardBound {
 
 impl From<Query> for Quantity {
     fn from(query: Query) -> Self {
-        Self { query, bounds: Vec::new() }
+        Self { query, bounds: Vec::new(), start: None }
     }
 }
 
@@ -65,7 +67,7 @@ impl Formula {
     /// Its number of expression nodes and actions.
     pub fn size(&self) -> usize {
         let events = |events: &Events| events.actions.len() + events.when.size();
-        let size = |Quantity { query, bounds }: &Quantity| {
+        let size = |Quantity { query, bounds, .. }: &Quantity| {
             let query = match query {
                 Query::Until { stay, goal, .. } => stay.size() + goal.size(),
                 Query::Share { goal, .. } => goal.size(),
@@ -85,7 +87,9 @@ impl Property {
     /// Its query, if the value of one query is all that it asks.
     pub fn query(&self) -> Option<&Query> {
         match (&self.formula.quantities[..], &self.formula.value) {
-            ([only], Expr::Variable(_)) if only.bounds.is_empty() => Some(&only.query),
+            ([Quantity { query, bounds, start: None }], Expr::Variable(_)) if bounds.is_empty() => {
+                Some(query)
+            }
             _ => None,
         }
     }

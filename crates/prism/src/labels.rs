@@ -15,19 +15,15 @@ pub fn declare(
     for label in ["\"init\"", "\"deadlock\""] {
         let defined = scope.knows(label) || definitions.iter().any(|it| it.name().base == label);
         if !defined && source.text().contains(label) {
-            let value =
-                if label == "\"init\"" { at_start(model) } else { !can_move(model, scope)? };
+            let value = if label == "\"init\"" {
+                model.initial_condition()
+            } else {
+                !can_move(model, scope)?
+            };
             scope.declare(label, Span::default(), Symbol::value(Type::Bool, value))?;
         }
     }
     in_order(definitions, scope)?.iter().try_for_each(|definition| definition.declare(scope, given))
-}
-
-fn at_start(model: &Model) -> Expr {
-    let equations = model.initial_state().into_iter().enumerate().map(|(id, value)| {
-        Expr::binary(BinaryOp::Equal, Expr::Variable(id), f64::from(value).into())
-    });
-    Expr::fold(FoldOp::And, equations)
 }
 
 fn can_move(model: &Model, scope: &mut Scope) -> Result<Expr> {

@@ -36,7 +36,7 @@ pub fn build(file: &File, source: &Source, given: &[(String, String)]) -> Result
     scope.enter(None);
     if let Some(condition) = &file.initial {
         let declarations = modules.iter().flat_map(|module| &module.body.variables);
-        initial::fix(&mut model, &mut scope, condition, declarations.chain(&file.globals))?;
+        initial::fix(&mut model, &mut scope, condition, declarations.chain(&file.globals), given)?;
     }
     synchronise::compose(&mut model, file, &scope)?;
     labels::declare(&model, &mut scope, &file.labels, source, given)?;

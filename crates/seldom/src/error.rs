@@ -5,6 +5,8 @@ use std::path::PathBuf;
 
 use seldom_source::Diagnostic;
 
+use crate::Stop;
+
 /// Why there is no result. [`miette`] renders it with the source line and a hint.
 #[derive(Debug, thiserror::Error, miette::Diagnostic)]
 #[non_exhaustive]
@@ -21,6 +23,9 @@ pub enum Error {
         /// What the system said.
         source: io::Error,
     },
+    /// The time limit or the [`Monitor`](crate::Monitor) has ended a numerical solution.
+    #[error("the solver was stopped by {}", if *.0 == Stop::TimeLimit { "--time-limit" } else { "Ctrl-C" })]
+    Stopped(Stop),
 }
 
 impl Error {

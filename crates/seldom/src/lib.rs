@@ -59,6 +59,7 @@ pub use result::{
     Cause, Complement, Constants, CurvePoint, Decision, Estimate, Level, Method, PathStep,
     Snapshot, Stop, WarningKind,
 };
+pub use seldom_galileo::Dialect;
 pub use seldom_source::Diagnostic;
 pub use settings::{
     Composition, Engine, Importance, IntervalKind, Settings, Shard, Thresholds, WarmUp,

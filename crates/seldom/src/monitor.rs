@@ -58,9 +58,11 @@ pub struct Progress {
     pub latest: Option<Snapshot>,
     /// The share of the work that is done, from 0 to 1, where it can be told.
     pub done: Option<f64>,
+    /// The states that the solver has listed.
+    pub states: usize,
 }
 
-/// The stages of an estimation.
+/// The stages of an estimation, or of a numerical solution.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Phase {
@@ -71,4 +73,8 @@ pub enum Phase {
     Resuming,
     /// Making the runs that count.
     Sampling,
+    /// Listing the states of a Markov chain, for a numerical value.
+    Listing,
+    /// Computing that value.
+    Solving,
 }

@@ -74,6 +74,9 @@ pub enum Error {
     /// A ratio has the denominator 0.
     #[error("the ratio is undefined: its reference events do not happen in the long run")]
     NoReferenceEvents,
+    /// The watcher of the budget has ended the work.
+    #[error("the solver was stopped")]
+    Stopped,
 }
 
 impl From<Error> for Diagnostic {
@@ -92,9 +95,11 @@ impl From<Error> for Diagnostic {
                  `seldom estimate`",
             ),
             Error::Indefinite => plain.with_hint("ask for a total up to a time, or for `S`"),
-            Error::Overflow | Error::Underflow | Error::TooLarge | Error::NoReferenceEvents => {
-                plain
-            }
+            Error::Overflow
+            | Error::Underflow
+            | Error::TooLarge
+            | Error::NoReferenceEvents
+            | Error::Stopped => plain,
         }
     }
 }

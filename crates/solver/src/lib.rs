@@ -18,7 +18,7 @@ mod until;
 
 use seldom_model::{Model, Query};
 
-pub use budget::Budget;
+pub use budget::{Budget, Work};
 use chain::Scope;
 pub use error::Error;
 pub use long_run::Totals;
@@ -29,7 +29,7 @@ pub use solution::{Algorithm, Solution};
 const NEGLIGIBLE: f64 = 1e-300;
 
 /// The least value on which the neglected numbers have no effect: it is 20 digits above them.
-const SMALLEST: f64 = 1e-280;
+pub const SMALLEST: f64 = 1e-280;
 
 /// The value of `query` on `model`.
 ///
@@ -41,11 +41,11 @@ pub fn solve(model: &Model, query: &Query) -> Result<Solution, Error> {
 
 /// The same as [`solve`], or a refusal if that takes more than `budget`.
 pub fn solve_within(model: &Model, query: &Query, budget: Budget) -> Result<Solution, Error> {
-    enclose(model, query, budget)?.precise()
+    enclose(model, query, &budget)?.precise()
 }
 
 /// The same as [`solve_within`], however large [`Solution::error`] is.
-pub fn enclose(model: &Model, query: &Query, budget: Budget) -> Result<Solution, Error> {
+pub fn enclose(model: &Model, query: &Query, budget: &Budget) -> Result<Solution, Error> {
     truncation::widen(model, query, |most_states| {
         let scope = Scope { model, budget, most_states };
         match query {

@@ -97,21 +97,3 @@ impl miette::Diagnostic for Diagnostic {
         Some(Box::new(std::iter::once(label)))
     }
 }
-
-/// The candidate that `name` is most likely a misspelling of, if any is close.
-///
-/// ```
-/// assert_eq!(seldom_source::closest("lamda", ["mu", "lambda"]), Some("lambda"));
-/// assert_eq!(seldom_source::closest("rho", ["mu", "lambda"]), None);
-/// ```
-pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let name = name.to_lowercase();
-    let allowed = (name.len() / 3).clamp(1, 4);
-    candidates
-        .into_iter()
-        .filter(|candidate| candidate.len().abs_diff(name.len()) <= allowed)
-        .map(|candidate| (strsim::osa_distance(&name, &candidate.to_lowercase()), candidate))
-        .filter(|&(distance, _)| distance <= allowed)
-        .min()
-        .map(|(_, candidate)| candidate)
-}

@@ -1,14 +1,14 @@
 //! Short texts about a model that has been read already, from whatever language.
 
 use seldom_model::{Events, Expr, Model};
-use seldom_source::Source;
+use seldom_source::{Source, name_decimal_comma};
 
 use crate::{Dialect, Parser, Result, Scope};
 
 /// Reads an importance function. Truth values count as 0 and 1, and it may use `age(CLOCK)` and
 /// `time()`.
 pub fn parse_expression(dialect: Dialect, model: &Model, source: &Source) -> Result<Expr> {
-    let node = Parser::whole(source, dialect, Parser::expression)?;
+    let node = Parser::whole(source, dialect, Parser::expression).map_err(name_decimal_comma)?;
     Scope::of(model, source, dialect).importance(&node)
 }
 

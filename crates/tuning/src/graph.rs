@@ -41,6 +41,11 @@ impl StateGraph {
         Ok(Self { space, goal, live, query: query.clone(), width: model.variables.len() })
     }
 
+    /// The number of its states.
+    pub fn states(&self) -> usize {
+        self.goal.len()
+    }
+
     /// Whether some path leads to the goal.
     pub fn reaches_goal(&self) -> bool {
         !self.live.is_empty()

@@ -13,7 +13,7 @@ pub fn of(tree: &Tree) -> (Vec<f64>, String) {
     for (id, leaf) in tree.leaves() {
         let by_then = life(leaf).map_or(0.0, |life| failed_by(life, time));
         let unrepaired = leaf.at_start + (1.0 - leaf.at_start) * by_then;
-        let chance = share_down(tree, id, leaf).unwrap_or(unrepaired);
+        let chance = share_down(tree, id, leaf).unwrap_or(unrepaired) * leaf.can_age;
         chances[id] = if chance.is_nan() { 0.0 } else { chance };
     }
     for (id, rule) in tree.rules() {
@@ -45,7 +45,8 @@ fn share_down(tree: &Tree, id: Id, leaf: &Leaf) -> Option<f64> {
         Rule::Inspection(interval) => Some(mean(interval) / 2.0),
         _ => None,
     });
-    let down = waits.chain(leaf.repair.map(mean)).reduce(f64::min)?;
+    let down =
+        waits.reduce(f64::min).into_iter().chain(leaf.repair.map(mean)).reduce(|a, b| a + b)?;
     Some(1.0 / (1.0 + mean(life(leaf)?) / down))
 }
 

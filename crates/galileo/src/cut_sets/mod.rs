@@ -96,7 +96,8 @@ impl Tree {
 
     fn combine<A: Analysis>(&self, id: Id, sets: &[A::Sets], analysis: &mut A) -> A::Sets {
         if let Some(leaf) = self[id].leaf() {
-            let can_fail = leaf.active.or(leaf.dormant).is_some() || leaf.at_start > 0.0;
+            let can_fail =
+                leaf.active.or(leaf.dormant).is_some() && leaf.can_age > 0.0 || leaf.at_start > 0.0;
             let mut causes = Vec::from_iter(can_fail.then(|| analysis.event(id)));
             for (trigger, dependency, chance) in self.triggers(id) {
                 if chance == 1.0 {
@@ -111,9 +112,9 @@ impl Tree {
         let inputs = Vec::from_iter(self[id].inputs.iter().map(|&input| &sets[input]));
         match self[id].gate() {
             Some(Gate::Or) | None => analysis.at_least(id, 1, &inputs),
-            Some(Gate::PriorityOr) => inputs[0].clone(),
+            Some(Gate::PriorityOr(_)) => inputs[0].clone(),
             Some(Gate::Voting(needed)) => analysis.at_least(id, needed, &inputs),
-            Some(Gate::And | Gate::PriorityAnd | Gate::Spare) => {
+            Some(Gate::And | Gate::PriorityAnd(_) | Gate::Spare) => {
                 analysis.at_least(id, inputs.len(), &inputs)
             }
         }

@@ -5,6 +5,8 @@ mod symbol;
 
 use std::fmt::Write;
 
+use seldom_source::printable;
+
 use crate::Tree;
 use layout::{Node, Shown};
 
@@ -101,6 +103,5 @@ fn name_box(name: &str, is_single: bool) -> String {
 
 /// `text` as the content of an XML element.
 fn escaped(text: &str) -> String {
-    let forbidden = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace(forbidden, " ")
+    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

@@ -3,7 +3,7 @@
 use seldom_model::Distribution;
 
 use super::{SYMBOL_BOTTOM, SYMBOL_TOP};
-use crate::tree::{Element, Gate, Kind, Leaf, Policy, Rule};
+use crate::tree::{Element, Gate, Kind, Leaf, Order, Policy, Rule};
 
 const AND: &str = "M-24 40V22A24 22 0 0 1 24 22V40Z";
 const OR: &str = "M-24 40Q-26 10 0 0Q26 10 24 40Q0 26 -24 40Z";
@@ -20,8 +20,10 @@ pub fn of(element: &Element, is_single: bool) -> String {
             Gate::And => ("gate", AND, "and".into()),
             Gate::Or => ("gate", OR, "or".into()),
             Gate::Voting(needed) => ("gate", OR, format!("{needed}/{}", element.inputs.len())),
-            Gate::PriorityAnd => ("gate", PRIORITY_AND, "pand".into()),
-            Gate::PriorityOr => ("gate", PRIORITY_OR, "por".into()),
+            Gate::PriorityAnd(Order::Exclusive) => ("gate", PRIORITY_AND, "pand&lt;".into()),
+            Gate::PriorityOr(Order::Exclusive) => ("gate", PRIORITY_OR, "por&lt;".into()),
+            Gate::PriorityAnd(_) => ("gate", PRIORITY_AND, "pand".into()),
+            Gate::PriorityOr(_) => ("gate", PRIORITY_OR, "por".into()),
             Gate::Spare => ("gate", PLATE, "spare".into()),
         },
         Kind::Rule(rule) => ("rule", PLATE, rule_label(rule)),
@@ -41,6 +43,7 @@ fn rule_label(rule: Rule) -> String {
     match rule {
         Rule::Dependency(1.0) => "fdep".into(),
         Rule::Dependency(chance) => format!("pdep {}", short(chance)),
+        Rule::RateDependency(factor) => format!("rdep {}", short(factor)),
         Rule::Sequence => "seq".into(),
         Rule::Mutex => "mutex".into(),
         Rule::Inspection(interval) => format!("insp {}", short(interval.time_scale())),
@@ -58,6 +61,7 @@ fn circle(leaf: &Leaf, is_single: bool) -> String {
     let notes = [
         leaf.active.map(|life| time(["λ", "life"], life) + &phases),
         (leaf.at_start > 0.0).then(|| format!("p = {}", short(leaf.at_start))),
+        (leaf.can_age < 1.0).then(|| format!("with p = {}", short(leaf.can_age))),
         leaf.repair.map(|repair| time(["μ", "repair"], repair)),
     ];
     let note = |(text, line): (String, u8)| {

@@ -25,7 +25,7 @@ impl Lowering<'_> {
         if chance == 1.0 && !dependents.iter().any(|&leaf| self.tree.is_repairable(leaf)) {
             for &leaf in dependents {
                 let guard =
-                    all([trigger.clone(), !self.failed[leaf].clone(), !self.is_blocked(leaf)]);
+                    all([trigger.clone(), !self.failed[leaf].clone(), self.may_be_struck(leaf)]);
                 self.strike(id, leaf, guard, None)?;
             }
             return Ok(());
@@ -41,10 +41,15 @@ impl Lowering<'_> {
             self.builder.committed(None, all([!trigger, Expr::Variable(fired)]), set_all(false));
         }
         for (&leaf, &due) in dependents.iter().zip(&due) {
-            let may_fail = any([!self.is_blocked(leaf), self.failed[leaf].clone()]);
+            let may_fail = any([self.may_be_struck(leaf), self.failed[leaf].clone()]);
             self.strike(id, leaf, all([Expr::Variable(due), may_fail]), Some(due))?;
         }
         Ok(())
+    }
+
+    /// That nothing keeps a trigger from failing `leaf` now.
+    fn may_be_struck(&self, leaf: Id) -> Expr {
+        all([!self.is_blocked(leaf), !self.ages_freely(leaf)])
     }
 
     /// Lets the dependency `id` fail `leaf` when `guard` holds, and clear the flag `due`.

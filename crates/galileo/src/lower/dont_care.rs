@@ -24,7 +24,7 @@ impl Lowering<'_> {
         let flags: Vec<Option<VariableId>> = (0..tree.elements.len()).map(&mut flag).collect();
         let settled = |id: &Id| flags[*id].map_or(Expr::Bool(false), Expr::Variable);
         let is_trigger = |id: Id, rule: Id| {
-            matches!(tree[rule].rule(), Some(Rule::Dependency(_))) && tree[rule].inputs[0] == id
+            tree[rule].rule().is_some_and(Rule::has_trigger) && tree[rule].inputs[0] == id
         };
         // Restrictions are left out here, since they settle by this.
         let unread = |id: Id| {
@@ -55,7 +55,9 @@ impl Lowering<'_> {
             let is_simple =
                 |&it: &Id| tree[it].leaf().is_some() && restrictions(tree, it).count() == 1;
             settles[id] = match rule {
-                Rule::Dependency(_) => all(inputs[1..].iter().map(|&leaf| failed[leaf].clone())),
+                _ if rule.has_trigger() => {
+                    all(inputs[1..].iter().map(|&leaf| failed[leaf].clone()))
+                }
                 _ if !inputs.iter().all(is_simple) => Expr::Bool(false),
                 _ => all(inputs.iter().map(|&leaf| any([failed[leaf].clone(), unread(leaf)]))),
             };

@@ -31,10 +31,10 @@ impl Lowering<'_> {
             let mut safe_inputs = inputs.iter().map(|&input| safe[input].clone());
             let flag = self.gates[id].out_of_order.first().map(|it| Expr::Variable(it.0));
             let by_inputs = match gate {
-                Gate::And | Gate::PriorityAnd => any(safe_inputs),
+                Gate::And | Gate::PriorityAnd(_) => any(safe_inputs),
                 Gate::Or => all(safe_inputs),
                 Gate::Voting(needed) => at_least(count(safe_inputs), inputs.len() - needed + 1),
-                Gate::PriorityOr => safe_inputs.next().unwrap_or(Expr::Bool(false)),
+                Gate::PriorityOr(_) => safe_inputs.next().unwrap_or(Expr::Bool(false)),
                 Gate::Spare => Expr::Bool(false),
             };
             self.builder.charge(by_inputs.size(), &tree[id])?;

@@ -9,7 +9,7 @@ use seldom_model::{BinaryOp, CommandId, Expr, FoldOp, VariableId};
 use super::Lowering;
 use super::builder::{all, any, at_least, count};
 use crate::Result;
-use crate::tree::{Element, Gate, Id, Tree};
+use crate::tree::{Element, Gate, Id, Order, Tree};
 
 /// The most nodes that a guard spends on one element. Evaluating them costs about as much as the
 /// committed step that would keep them in a variable.
@@ -28,6 +28,9 @@ const LEVELS: usize = 30;
 pub struct GateState {
     /// Of a priority gate: flags that say that inputs have failed out of order, with their steps.
     pub out_of_order: Vec<(VariableId, CommandId)>,
+    /// Of one that waits for its last repair: flags that say that each input but the first has
+    /// failed in order, and is still down.
+    pub held: Vec<VariableId>,
     /// Of a spare gate that must remember it: the place of the input in use, or else their number.
     pub uses: Option<VariableId>,
     /// Of a spare module: that it is active.
@@ -50,7 +53,8 @@ impl Lowering<'_> {
             let element = &tree[id];
             self.builder.open(element, "");
             match gate {
-                Gate::PriorityAnd | Gate::PriorityOr => self.watch_order(id, gate),
+                Gate::PriorityAnd(Order::UntilLastRepair) => self.hold_order(id),
+                Gate::PriorityAnd(order) | Gate::PriorityOr(order) => self.watch_order(id, order),
                 Gate::Spare => self.add_claims(id)?,
                 _ => {}
             }
@@ -78,37 +82,19 @@ impl Lowering<'_> {
             Some(Gate::Or | Gate::Voting(1)) | None => any(inputs),
             Some(Gate::Voting(needed)) if needed < inputs.len() => at_least(count(inputs), needed),
             Some(Gate::And | Gate::Voting(_)) => all(inputs),
-            Some(Gate::PriorityAnd) => all(inputs.into_iter().chain(in_order)),
-            Some(Gate::PriorityOr) => all([inputs.swap_remove(0)].into_iter().chain(in_order)),
+            Some(Gate::PriorityAnd(Order::UntilLastRepair)) => {
+                let mut stages = inputs.into_iter();
+                let first = stages.next().unwrap_or(Expr::Bool(false));
+                let stages = stages.zip(in_order).zip(&self.gates[id].held);
+                stages.fold(first, |before, ((input, in_order), &held)| {
+                    all([any([before, Expr::Variable(held)]), input, in_order])
+                })
+            }
+            Some(Gate::PriorityAnd(_)) => all(inputs.into_iter().chain(in_order)),
+            Some(Gate::PriorityOr(_)) => all([inputs.swap_remove(0)].into_iter().chain(in_order)),
             Some(Gate::Spare) => all((inputs.into_iter().enumerate())
                 .map(|(place, failed)| any([failed, self.claimed_by_another(id, place)]))),
         }
-    }
-
-    fn watch_order(&mut self, id: Id, gate: Gate) {
-        let inputs = self.failed_inputs(id);
-        let early = |[left, right]: &[Expr; 2]| all([right.clone(), !left.clone()]);
-        if inputs.len() < 2 {
-        } else if gate == Gate::PriorityOr {
-            // What counts is whether another input was down when the first went down.
-            self.add_flag(id, |flag| {
-                Expr::choice(inputs[0].clone(), flag, any(inputs[1..].to_vec()))
-            });
-        } else if self.has_repairs {
-            // An input that was early stays so until it is repaired.
-            for pair in inputs.array_windows() {
-                self.add_flag(id, |flag| any([early(pair), all([flag, pair[1].clone()])]));
-            }
-        } else {
-            self.add_flag(id, |flag| any(inputs.array_windows().map(early).chain([flag])));
-        }
-    }
-
-    /// Adds a flag for failures out of order, which follows the value that `next` makes of it.
-    fn add_flag(&mut self, id: Id, next: impl FnOnce(Expr) -> Expr) {
-        let flag = self.builder.flag(&self.tree[id], "out_of_order");
-        self.gates[id].out_of_order.push((flag, self.builder.model.commands.len()));
-        self.builder.follow(flag, next(Expr::Variable(flag)));
     }
 
     /// A variable that follows `failed`. A wide gate gets a shallow tree of them.

@@ -1,14 +1,14 @@
 //! Leaves: the modules that have the clocks.
 
-use seldom_model::{ActionId, Branch, Expr, Trigger, VariableId};
+use seldom_model::{ActionId, Branch, ClockId, Distribution, Expr, Trigger, VariableId};
 
 use super::Lowering;
-use super::builder::{all, at_least, bernoulli, differs, is, number, set};
-use super::symmetry::least_of;
+use super::builder::{all, any, at_least, bernoulli, differs, is, number, set};
 use crate::Result;
 use crate::tree::{Id, Leaf, MISSION};
 
 /// The modes of a leaf that does not always age alike: none of its lives runs, or one of the two.
+/// Each further set of `rdep` triggers that may be down has two more.
 const STOPPED: usize = 0;
 const ACTIVE: usize = 1;
 const DORMANT: usize = 2;
@@ -18,8 +18,10 @@ const DORMANT: usize = 2;
 pub struct LeafState {
     /// How many phases it has passed, as a flag if it has only one; none if it can never fail.
     pub phase: Option<VariableId>,
-    /// The action at which it may turn out to have failed from the start.
+    /// The action at which it may turn out to have failed from the start, or never to age.
     start: Option<ActionId>,
+    /// The flag that an inspection has found it, if its repair waits for that.
+    pub found: Option<VariableId>,
     /// Conditions under each of which it may not fail.
     pub blocked: Vec<Expr>,
     /// The number of like leaves whose first failure is its own, if there are others.
@@ -60,6 +62,8 @@ impl Lowering<'_> {
                 variable.initial = variable.upper;
             }
             self.leaves[id].phase = Some(phase);
+            self.leaves[id].found =
+                tree.waits_to_be_found(id).then(|| self.builder.flag(element, "found"));
             self.failed[id] = match phases {
                 1 => Expr::Variable(phase),
                 _ => at_least(Expr::Variable(phase), phases),
@@ -67,12 +71,12 @@ impl Lowering<'_> {
         }
     }
 
-    /// One committed step, at which each leaf with a `prob` may fail.
+    /// One committed step, at which each leaf with a `prob` tosses its coin.
     pub fn start(&mut self) {
         let tree = self.tree;
         let mut action = None;
-        for (id, _) in tree.leaves().filter(|(_, leaf)| leaf.at_start > 0.0 && leaf.at_start < 1.0)
-        {
+        let has_coin = |leaf: &Leaf| leaf.at_start.fract() != 0.0 || leaf.can_age < 1.0;
+        for (id, _) in tree.leaves().filter(|(_, leaf)| has_coin(leaf)) {
             self.leaves[id].start = Some(*action.get_or_insert_with(|| {
                 let top = &tree[tree.top];
                 self.builder.open(top, "start");
@@ -101,33 +105,83 @@ impl Lowering<'_> {
         Ok(())
     }
 
+    /// That `id` is in a phase on which nothing else acts.
+    pub fn ages_freely(&self, id: Id) -> Expr {
+        match (self.tree[id].leaf(), self.leaves[id].phase) {
+            (Some(leaf), Some(phase)) if leaf.is_free_before_last_phase => {
+                !at_least(Expr::Variable(phase), leaf.phases as usize - 1)
+            }
+            _ => Expr::Bool(false),
+        }
+    }
+
+    /// That `id` is to be repaired.
+    pub fn needs_repair(&self, id: Id) -> Expr {
+        self.leaves[id].found.map_or_else(|| self.failed[id].clone(), Expr::Variable)
+    }
+
+    /// The clock of each mode of `leaf` in which it ages.
+    fn add_lives(&mut self, id: Id, leaf: &Leaf) -> Vec<(usize, ClockId)> {
+        let (element, stands_for) = (&self.tree[id], self.leaves[id].stands_for);
+        let dormant = leaf.dormant.filter(|_| element.feels_dormancy());
+        let mut lives = vec![("life", leaf.active), ("dormant_life", dormant)];
+        for (_, factor) in self.tree.rate_factors(id) {
+            let faster = |&(part, life): &(_, Option<_>)| {
+                (part, life.filter(|_| factor > 0.0).map(|life| faster(life, factor)))
+            };
+            lives.extend(Vec::from_iter(lives.iter().map(faster)));
+        }
+        let clock = |(mode, (part, life)): (usize, (&str, Option<Distribution>))| {
+            let life = stands_for.map_or(life, |count| Some(faster(life?, count as f64)));
+            Some((mode, self.builder.clock(element, part, life?)))
+        };
+        (ACTIVE..).zip(lives).filter_map(clock).collect()
+    }
+
+    /// The mode in which `id` ages if nothing stops it, among those that have `lives`.
+    fn running_mode(&self, id: Id, lives: &[(usize, ClockId)]) -> Expr {
+        let awake = match self.tree[id].feels_dormancy() {
+            true => any([self.is_active(id), self.ages_freely(id)]),
+            false => Expr::Bool(true),
+        };
+        let if_lives =
+            |mode| number(if lives.iter().any(|it| it.0 == mode) { mode } else { STOPPED });
+        let triggers =
+            Vec::from_iter(self.tree.rate_factors(id).map(|it| self.failed[it.0].clone()));
+        let mut modes = Vec::from_iter((ACTIVE..=DORMANT << triggers.len()).map(if_lives));
+        for condition in [!awake].into_iter().chain(triggers) {
+            let choose =
+                |[off, on]: &[Expr; 2]| Expr::choice(!condition.clone(), off.clone(), on.clone());
+            modes = modes.as_chunks().0.iter().map(choose).collect();
+        }
+        modes.swap_remove(0)
+    }
+
     fn add_leaf(&mut self, id: Id, leaf: &Leaf, phase: VariableId) {
         let element = &self.tree[id];
         let (state, failed) = (self.leaves[id].clone(), self.failed[id].clone());
-        let awake = if element.feels_dormancy() { self.is_active(id) } else { Expr::Bool(true) };
-        let blocked = self.is_blocked(id);
+        let needs_repair = self.needs_repair(id);
+        let lives = self.add_lives(id, leaf);
+        let running = self.running_mode(id, &lives);
+        let immune = (leaf.can_age < 1.0).then(|| self.builder.flag(element, "immune"));
+        let blocked = all([self.is_blocked(id), !self.ages_freely(id)]);
+        let blocked = any([blocked].into_iter().chain(immune.map(Expr::Variable)));
+        let modes = DORMANT << self.tree.rate_factors(id).count();
         let builder = &mut self.builder;
 
-        let dormant = leaf.dormant.filter(|_| element.feels_dormancy());
-        let lives = [(ACTIVE, "life", leaf.active), (DORMANT, "dormant_life", dormant)];
-        let lives = Vec::from_iter(lives.into_iter().filter_map(|(mode, part, distribution)| {
-            let life =
-                state.stands_for.map_or(distribution, |count| Some(least_of(count, distribution?)));
-            Some((mode, builder.clock(element, part, life?)))
-        }));
         let clocks = Vec::from_iter(lives.iter().map(|&(_, clock)| clock));
         let repair = leaf.repair.map(|distribution| builder.clock(element, "repair", distribution));
-        let switches = awake != Expr::Bool(true) || blocked != Expr::Bool(false);
-        let mode =
-            (switches && !lives.is_empty()).then(|| builder.counter(element, "mode", DORMANT));
+        let switches = running != number(ACTIVE) || blocked != Expr::Bool(false);
+        let mode = (switches && !lives.is_empty()).then(|| builder.counter(element, "mode", modes));
         let in_repair = state.repaired_by.map(|(_, flag)| flag);
 
         let stop = mode.map(|mode| (mode, number(STOPPED)));
+        let own_repair = repair.filter(|_| in_repair.is_none());
         let fail = Branch {
-            resets: Vec::from_iter(repair.filter(|_| in_repair.is_none())),
+            resets: Vec::from_iter(own_repair.filter(|_| state.found.is_none())),
             ..set([(phase, leaf.after(leaf.phases))].into_iter().chain(stop.clone()))
         };
-        let done = in_repair.map(|flag| (flag, Expr::Bool(false)));
+        let done = in_repair.into_iter().chain(state.found).map(|flag| (flag, Expr::Bool(false)));
         let renew = Branch {
             resets: if mode.is_none() { clocks.clone() } else { Vec::new() },
             ..set([(phase, leaf.after(0))].into_iter().chain(stop).chain(done))
@@ -146,7 +200,7 @@ impl Lowering<'_> {
             builder.timed(clock, all([is_last, runs]), fail.clone());
         }
         if let Some(clock) = repair {
-            let guard = all([failed.clone()].into_iter().chain(in_repair.map(Expr::Variable)));
+            let guard = all([needs_repair].into_iter().chain(in_repair.map(Expr::Variable)));
             builder.timed(clock, guard, renew.clone());
         }
         if let Some((start, flag)) = state.repaired_by {
@@ -155,15 +209,25 @@ impl Lowering<'_> {
             builder.input(start, Expr::Bool(true), effect);
         }
         if let Some(start) = state.start {
-            let coin = bernoulli(leaf.at_start, fail.clone(), set([]));
+            let coin = match immune {
+                Some(flag) => bernoulli(leaf.can_age, set([]), set([(flag, Expr::Bool(true))])),
+                None => bernoulli(leaf.at_start, fail.clone(), set([])),
+            };
             builder.command(Trigger::Input, Some(start), Expr::Bool(true), coin);
         }
         state.failed_by.iter().for_each(|&it| builder.input(it, !failed.clone(), fail.clone()));
-        state.renewed_by.iter().for_each(|&it| builder.input(it, Expr::Bool(true), renew.clone()));
+        for &inspection in &state.renewed_by {
+            let Some(found) = state.found else {
+                builder.input(inspection, Expr::Bool(true), renew.clone());
+                continue;
+            };
+            let is_worn = differs(phase, leaf.after(0));
+            let find =
+                Branch { resets: Vec::from_iter(own_repair), ..set([(found, Expr::Bool(true))]) };
+            builder.input(inspection, all([is_worn.clone(), !Expr::Variable(found)]), find);
+            builder.input(inspection, !is_worn, renew.clone());
+        }
         if let Some(mode) = mode {
-            let if_lives =
-                |mode| number(if lives.iter().any(|it| it.0 == mode) { mode } else { STOPPED });
-            let running = Expr::choice(awake, if_lives(ACTIVE), if_lives(DORMANT));
             let next = Expr::choice(all([!failed, !blocked]), running, number(STOPPED));
             // Starting in the right mode saves each run a step for each such leaf.
             let variables = &builder.model.variables;
@@ -173,6 +237,11 @@ impl Lowering<'_> {
             builder.committed(None, guard, Branch { resets: clocks, ..set([(mode, next)]) });
         }
     }
+}
+
+/// An exponential `life` with its rate times `factor`.
+fn faster(life: Distribution, factor: f64) -> Distribution {
+    life.rate().map_or(life, |rate| Distribution::Exponential { rate: rate * factor })
 }
 
 /// `expr` with a value for each variable.

@@ -20,10 +20,15 @@ impl Lowering<'_> {
         }
     }
 
+    /// For each input of the box `id`, that it is to be repaired.
+    fn jobs(&self, id: Id) -> Vec<Expr> {
+        self.tree[id].inputs.iter().map(|&leaf| self.needs_repair(leaf)).collect()
+    }
+
     /// The repairer has one job at a time, counted from 1, and stays with it until the leaf works.
     fn add_repair_box(&mut self, id: Id, policy: Policy) {
         let element = &self.tree[id];
-        let failed = self.failed_inputs(id);
+        let failed = self.jobs(id);
         let job = self.builder.counter(element, "job", failed.len());
         let is_needed = all([is(job, 0), any(failed.clone())]);
         let next = match policy {
@@ -64,7 +69,7 @@ impl Lowering<'_> {
 
     /// For each input of the box `id`, its place in the order of the failures; 0 while it works.
     fn add_queue(&mut self, id: Id) -> Vec<VariableId> {
-        let (element, failed) = (&self.tree[id], self.failed_inputs(id));
+        let (element, failed) = (&self.tree[id], self.jobs(id));
         let mut counter = |part| self.builder.counter(element, part, failed.len());
         let [length, gap] = ["length", "gap"].map(&mut counter);
         let places = Vec::from_iter(failed.iter().map(|_| counter("place")));

@@ -20,6 +20,7 @@ mod fail_safe;
 mod gates;
 mod leaves;
 mod maintenance;
+mod priority;
 mod properties;
 mod restrictions;
 mod spares;

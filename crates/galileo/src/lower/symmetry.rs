@@ -33,11 +33,6 @@ impl Lowering<'_> {
 /// The active and the dormant rate of `leaf`, if they say all about it.
 fn rates(leaf: &Leaf) -> Option<[f64; 2]> {
     let rate = |life: Option<Distribution>| life.map_or(Some(0.0), |it| it.rate());
-    let is_plain = leaf.phases == 1 && leaf.at_start == 0.0;
+    let is_plain = leaf.phases == 1 && leaf.at_start == 0.0 && leaf.can_age == 1.0;
     Some([rate(leaf.active)?, rate(leaf.dormant)?]).filter(|_| is_plain)
-}
-
-/// The least of `count` exponential lives.
-pub fn least_of(count: usize, life: Distribution) -> Distribution {
-    life.rate().map_or(life, |rate| Distribution::Exponential { rate: rate * count as f64 })
 }

@@ -2,11 +2,13 @@
 
 use seldom_source::{Diagnostic, Source};
 
-use super::lexer::{Token, Word, words};
+use super::lexer::{Hash, Token, Word, words};
 use crate::Result;
 
 #[derive(Default)]
 pub struct File<'s> {
+    /// Whether they stand for Storm's JSON form.
+    pub is_json: bool,
     /// The name after each `toplevel`.
     pub tops: Vec<Word<'s>>,
     /// Each `param`, with its value if it has one.
@@ -19,11 +21,18 @@ pub enum Body<'s> {
     Gate(GateText<'s>),
 }
 
-/// `key=value`, or `key~value(arguments)`.
+/// `key=value` or `key~value`.
 pub struct Attribute<'s> {
     pub key: Word<'s>,
     pub value: Word<'s>,
-    pub arguments: Option<Vec<Word<'s>>>,
+    /// The parts of the value, if it names a distribution.
+    pub call: Option<Call<'s>>,
+}
+
+/// `name(arguments)`.
+pub struct Call<'s> {
+    pub name: Word<'s>,
+    pub arguments: Vec<Word<'s>>,
 }
 
 /// `keyword inputs`, or `keyword=value inputs`.
@@ -33,12 +42,14 @@ pub struct GateText<'s> {
     pub inputs: Vec<Word<'s>>,
 }
 
-pub fn file(source: &Source) -> Result<File<'_>> {
-    let mut parser = Parser { words: words(source)?, at: 0 };
+pub fn file(source: &Source, hash: Hash) -> Result<File<'_>> {
+    let mut parser = Parser { words: words(source, hash)?, at: 0 };
     let mut file = File::default();
     while parser.peek(0).token != Token::End {
         if parser.eat(";") {
             continue;
+        } else if parser.peek(0).token == Token::Bare && parser.peek(0).text.starts_with('/') {
+            return Err(parser.peek(0).error("a comment starts with `//`, `/*` or `#`"));
         } else if parser.eat("toplevel") {
             file.tops.push(parser.name("the name of the top event")?);
         } else if parser.eat("param") {
@@ -46,12 +57,14 @@ pub fn file(source: &Source) -> Result<File<'_>> {
         } else {
             file.elements.push((parser.name("the name of an element")?, parser.body()?));
         }
-        if !parser.eat(";") {
+        if !parser.eat(";") && parser.peek(0).token != Token::End {
             return Err(parser.expected("`;`").with_hint("each statement ends in `;`"));
         }
     }
     Ok(file)
 }
+
+const OPERATORS: [char; 5] = ['+', '-', '*', '/', '^'];
 
 struct Parser<'s> {
     words: Vec<Word<'s>>,
@@ -88,15 +101,48 @@ impl<'s> Parser<'s> {
         self.eat("=").then(|| self.number()).transpose()
     }
 
+    /// A formula that is no argument, so that no digits can follow a comma after it.
     fn number(&mut self) -> Result<Word<'s>> {
-        let value = self.name("a value")?;
-        let is_digit = |c: char| c.is_ascii_digit();
-        if self.peek(0).is(",") && self.peek(1).text.starts_with(is_digit) {
-            return Err(self.peek(0).error("a number cannot hold a comma").with_hint(
+        self.refuse_decimal_comma()?;
+        let value = self.formula()?;
+        self.refuse_decimal_comma().map(|()| value)
+    }
+
+    fn refuse_decimal_comma(&self) -> Result<()> {
+        if self.peek(0).is(",") && self.peek(1).text.starts_with(|c: char| c.is_ascii_digit()) {
+            return Err(self.peek(0).error("a number cannot hold a decimal comma").with_hint(
                 "write a decimal point, and no mark between thousands: `1500.25`, `2.5e-4`",
             ));
         }
-        Ok(value)
+        Ok(())
+    }
+
+    /// The words of a number or of arithmetic, as one.
+    fn formula(&mut self) -> Result<Word<'s>> {
+        let first = self.peek(0);
+        if first.token == Token::Quoted {
+            return self.name("a value");
+        }
+        let mut depth = 0_usize;
+        loop {
+            let word = self.peek(0);
+            match (word.token, word.text, depth) {
+                (Token::Bare, ..) | (Token::Symbol, ",", 1..) => {}
+                (Token::Symbol, "(", _) => depth += 1,
+                (Token::Symbol, ")", 1..) => depth -= 1,
+                _ => return Err(self.expected(if depth > 0 { "`)`" } else { "a value" })),
+            }
+            self.at += 1;
+            let next = self.peek(0);
+            let is_operator = next.token == Token::Bare
+                && next.text.starts_with(OPERATORS)
+                && (word.touches(&next)
+                    || !next.text.starts_with(['+', '-'])
+                    || next.text.len() == 1);
+            if depth == 0 && !(word.text.ends_with(OPERATORS) || is_operator || next.is("(")) {
+                return Ok(first.through(&word));
+            }
+        }
     }
 
     fn at_attribute(&self) -> bool {
@@ -104,7 +150,9 @@ impl<'s> Parser<'s> {
     }
 
     fn body(&mut self) -> Result<Body<'s>> {
-        if self.at_attribute() && !self.peek(0).is("pdep") {
+        let first = self.peek(0).text.to_ascii_lowercase();
+        let takes_value = first.ends_with("dep") || first.ends_with("insp");
+        if self.at_attribute() && !takes_value {
             let mut attributes = Vec::new();
             while self.at_attribute() {
                 attributes.push(self.attribute()?);
@@ -113,7 +161,11 @@ impl<'s> Parser<'s> {
             return Ok(Body::Leaf(attributes));
         }
         let keyword = self.name("a kind of gate, or an attribute such as `lambda=1e-4`")?;
-        let (value, mut inputs) = (self.value()?, Vec::new());
+        if keyword.touches(&self.peek(0)) && self.peek(0).touches(&self.peek(1)) {
+            self.refuse_decimal_comma()?;
+        }
+        let value = if self.peek(0).is("(") { Some(self.number()?) } else { self.value()? };
+        let mut inputs = Vec::new();
         while self.peek(0).is_name() {
             if self.at_attribute() {
                 let last = inputs.last().unwrap_or(&keyword);
@@ -130,17 +182,23 @@ impl<'s> Parser<'s> {
     fn attribute(&mut self) -> Result<Attribute<'s>> {
         let key = self.peek(0);
         self.at += 2;
-        let value = self.number()?;
-        if !self.eat("(") {
-            return Ok(Attribute { key, value, arguments: None });
+        let name = self.peek(0);
+        let is_distribution = self.peek(1).is("(")
+            && name.text.starts_with(char::is_alphabetic)
+            && !name.text.contains(OPERATORS)
+            && !seldom_syntax::FUNCTIONS.contains(&name.text);
+        if !is_distribution {
+            return Ok(Attribute { key, value: self.number()?, call: None });
         }
-        let mut arguments = vec![self.name("a number")?];
+        self.at += 2;
+        let mut arguments = vec![self.formula()?];
         while self.eat(",") {
-            arguments.push(self.name("a number")?);
+            arguments.push(self.formula()?);
         }
+        let close = self.peek(0);
         if !self.eat(")") {
             return Err(self.expected("`,` or `)`"));
         }
-        Ok(Attribute { key, value, arguments: Some(arguments) })
+        Ok(Attribute { key, value: name.through(&close), call: Some(Call { name, arguments }) })
     }
 }

@@ -1,57 +1,95 @@
 //! From text to a checked [`Tree`].
 
 mod grammar;
+mod json;
 mod kinds;
 mod leaf;
 mod lexer;
 mod numbers;
+mod reading;
+mod rewrite;
 mod spares;
 mod structure;
 mod warnings;
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use seldom_source::{Diagnostic, Source, closest};
 
 use crate::tree::{Element, Id, Kind, Tree};
-use crate::{Result, limits};
+use crate::{Dialect, Result, limits};
 use grammar::{Body, File};
-use lexer::Word;
+pub use json::is_json_tree;
+use lexer::{Hash, Word};
 use numbers::Numbers;
+use reading::Reading;
 
 impl Tree {
-    /// Reads and checks a tree.
+    /// Reads and checks a tree, in the `dialect` if one is given and else in that of its keywords.
     ///
     /// `constants` are names and values from the command line: the mission time `T`, and the
     /// tree's parameters. Other names are ignored.
-    pub fn read(source: &Source, constants: &[(String, String)]) -> Result<Self> {
-        let file = grammar::file(source)?;
+    pub fn read(
+        source: &Source,
+        constants: &[(String, String)],
+        dialect: Option<Dialect>,
+    ) -> Result<Self> {
+        let read = |file: File| Self::of(&file, source, constants, dialect);
+        if source.text().trim_start().starts_with('{') {
+            return read(json::Document::parse(source)?.file()?);
+        }
+        grammar::file(source, Hash::StartsComment).and_then(read).or_else(|error| {
+            let has_hash = source.text().contains('#');
+            let file =
+                has_hash.then(|| grammar::file(source, Hash::StartsName).and_then(read).ok());
+            file.flatten().ok_or(error)
+        })
+    }
+
+    fn of(
+        file: &File,
+        source: &Source,
+        constants: &[(String, String)],
+        dialect: Option<Dialect>,
+    ) -> Result<Self> {
         let numbers = Numbers::new(&file.parameters, constants)?;
-        let names = Names::of(&file)?;
-        let mut warnings = Vec::new();
-        let mut elements = Vec::new();
+        let names = Names::of(file)?;
+        let mut reading = Reading::new(file, dialect);
+        let (mut elements, mut sequential, mut warnings) =
+            (Vec::new(), BTreeSet::new(), Vec::new());
         for (name, body) in &file.elements {
             let (kind, inputs) = match body {
                 Body::Leaf(attributes) => {
-                    (Kind::Leaf(leaf::read(attributes, &numbers, &mut warnings)?), Vec::new())
+                    let leaf = leaf::read(name, attributes, &numbers, &mut reading, &mut warnings)?;
+                    (Kind::Leaf(leaf), Vec::new())
                 }
                 Body::Gate(gate) => {
+                    sequential.extend(gate.keyword.is("sand").then_some(elements.len()));
                     let (kind, inputs) = kinds::read(gate, &numbers)?;
                     (kind, inputs.iter().map(|it| names.find(it)).collect::<Result<_>>()?)
                 }
             };
-            let (name, origin) = (name.text.into(), name.origin());
-            let (parents, rules) = (Vec::new(), Vec::new());
-            elements.push(Element { name, origin, kind, inputs, parents, rules, module: None });
+            elements.push(Element::new(name.text.into(), name.origin(), kind, inputs));
         }
-        let top = names.top(&file, source)?;
-        let constants = numbers.values;
-        let mut tree = Self { elements, top, order: Vec::new(), constants, warnings };
+        let mut tree = Self {
+            elements,
+            top: names.top(file, source)?,
+            order: Vec::new(),
+            constants: numbers.values,
+            dialect: reading.dialect,
+            departs_from_ours: false,
+            warnings,
+        };
+        rewrite::sequences(&mut tree, &sequential, &mut reading);
+        rewrite::inspected_gates(&mut tree);
         structure::link(&mut tree)?;
+        rewrite::repairs(&mut tree, &mut reading)?;
         spares::find_modules(&mut tree)?;
+        rewrite::ageing(&mut tree, &mut reading);
         structure::check_rules(&tree)?;
         let found = warnings::of(&tree);
-        tree.warnings.extend(found);
+        tree.warnings.extend(found.into_iter().chain(reading.warnings()));
+        tree.departs_from_ours = reading.departs_from_ours();
         Ok(tree)
     }
 }

@@ -67,8 +67,10 @@ impl Numbers {
 
     /// The finite value of `word`.
     pub fn any(&self, word: &Word) -> Result<f64> {
-        (self.evaluate(word.text))
-            .map_err(|error| word.error(format!("`{word}` is not a number: {error}")))
+        self.evaluate(word.text).map_err(|error| {
+            let refusal = word.error(format!("`{word}` is not a number: {error}"));
+            error.hint().into_iter().fold(refusal, Diagnostic::with_hint)
+        })
     }
 
     pub fn at_least_zero(&self, word: &Word, what: &str) -> Result<f64> {

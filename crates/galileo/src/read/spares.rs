@@ -12,48 +12,60 @@ use crate::tree::{Gate, Id, Tree, closure};
 /// Gives each element the module that it is dormant with.
 pub fn find_modules(tree: &mut Tree) -> Result<()> {
     keep_first_inputs_apart(tree)?;
-    let roots = Vec::from_iter(tree.order.iter().copied().filter(|&id| is_module(tree, id)));
     let with_top = members(tree, tree.top);
-    let mut modules = vec![None; tree.elements.len()];
-    let mut active = BTreeSet::new();
-    for &root in &roots {
+    // By element, the modules that hold it and can be dormant; none if it is always active.
+    let mut holders = vec![Some(Vec::new()); tree.elements.len()];
+    let mut work = 0;
+    for root in Vec::from_iter(tree.order.iter().rev().copied().filter(|&id| is_module(tree, id))) {
         let members = members(tree, root);
-        for &id in &members {
-            if let Some(other) = modules[id].replace(root) {
-                let [one, other, shared] = [root, other, id].map(|id| &tree[id].name);
-                return Err(tree[root]
-                    .error(format!("the spare modules `{other}` and `{one}` overlap in `{shared}`"))
+        work += members.len();
+        if work > seldom_model::limits::MODEL_SIZE {
+            return Err(tree[root].error("the spare modules overlap in too many elements"));
+        }
+        let shared = members.iter().find(|id| with_top.contains(id));
+        let is_spare = tree.users(root).any(|gate| tree[gate].inputs[0] != root);
+        if let Some(&shared) = shared.filter(|_| is_spare && members.iter().any(differs(tree))) {
+            let [module, shared] = [root, shared].map(|id| &tree[id].name);
+            let message = format!(
+                "the spare `{module}` is never dormant, since `{shared}` also feeds the top \
+                 other than through a spare gate"
+            );
+            tree.warnings.push(tree[root].error(message).with_severity(Severity::Warning));
+        }
+        // The first input of a gate that is always active is always active too.
+        let is_active = |gate: Id| holders[gate].as_ref().is_none_or(Vec::is_empty);
+        let is_active = shared.is_some()
+            || tree.users(root).any(|gate| tree[gate].inputs[0] == root && is_active(gate));
+        for id in members {
+            holders[id].take_if(|_| is_active);
+            holders[id].iter_mut().for_each(|holders| holders.push(root));
+        }
+    }
+    let mut feels = vec![false; tree.elements.len()];
+    for id in tree.order.clone() {
+        feels[id] = differs(tree)(&id) || tree[id].inputs.iter().any(|&input| feels[input]);
+        match holders[id].as_deref() {
+            Some(&[module]) => tree.elements[id].module = Some(module),
+            Some(&[one, other, ..]) if feels[id] => {
+                let [module, other, shared] = [one, other, id].map(|id| &tree[id].name);
+                return Err(tree[one]
+                    .error(format!(
+                        "the spare modules `{other}` and `{module}` overlap in `{shared}`"
+                    ))
                     .with_hint(
-                        "an input of a spare gate is used or dormant as a whole; \
-                         let what both need fail them through an `fdep`",
+                        "it would be dormant with the one while it is used with the other; give it \
+                         `dorm=1`, or let it fail both through an `fdep`",
                     ));
             }
+            _ => {}
         }
-        if let Some(&shared) = members.iter().find(|id| with_top.contains(id)) {
-            active.insert(root);
-            let is_spare = tree.users(root).any(|gate| tree[gate].inputs[0] != root);
-            let differs = |&id: &Id| tree[id].leaf().is_some_and(|it| it.active != it.dormant);
-            if is_spare && members.iter().any(differs) {
-                let [module, shared] = [root, shared].map(|id| &tree[id].name);
-                let message = format!(
-                    "the spare `{module}` is never dormant, since `{shared}` also feeds the top \
-                     other than through a spare gate"
-                );
-                tree.warnings.push(tree[root].error(message).with_severity(Severity::Warning));
-            }
-        }
-    }
-    // From the top down: the first input of a gate that is always active is always active too.
-    for &root in roots.iter().rev() {
-        let is_active = |gate: Id| modules[gate].is_none_or(|module| active.contains(&module));
-        if tree.users(root).any(|gate| tree[gate].inputs[0] == root && is_active(gate)) {
-            active.insert(root);
-        }
-    }
-    for (element, module) in tree.elements.iter_mut().zip(modules) {
-        element.module = module.filter(|root| !active.contains(root));
     }
     Ok(())
+}
+
+/// Whether an element is a leaf that would age otherwise while dormant.
+fn differs(tree: &Tree) -> impl Fn(&Id) -> bool {
+    |&id| tree[id].leaf().is_some_and(|leaf| leaf.active != leaf.dormant)
 }
 
 fn is_module(tree: &Tree, id: Id) -> bool {
@@ -62,8 +74,12 @@ fn is_module(tree: &Tree, id: Id) -> bool {
 
 fn members(tree: &Tree, root: Id) -> BTreeSet<Id> {
     closure([root], |id| {
-        let inside = tree[id].gate() != Some(Gate::Spare);
-        tree[id].inputs.iter().copied().filter(move |_| inside)
+        let inside = match tree[id].gate() {
+            Some(Gate::Spare) => 0,
+            _ if tree[id].is_dependent => 1,
+            _ => usize::MAX,
+        };
+        tree[id].inputs.iter().copied().take(inside)
     })
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use seldom_source::Diagnostic;
 
-use crate::tree::{Element, Gate, Id, Kind, Rule, Tree};
+use crate::tree::{Element, Gate, Id, Kind, Leaf, Rule, Tree};
 use crate::{Result, limits};
 
 impl Element {
@@ -18,6 +18,9 @@ pub fn link(tree: &mut Tree) -> Result<()> {
     let top = &tree[tree.top];
     if top.rule().is_some() {
         return Err(top.error(format!("`{}` never fails, so it cannot be the top event", top.name)));
+    }
+    for Element { parents, rules, .. } in &mut tree.elements {
+        (*parents, *rules) = (Vec::new(), Vec::new());
     }
     for id in 0..tree.elements.len() {
         let inputs = inputs(tree, &tree[id])?;
@@ -120,19 +123,15 @@ fn cycle_error(tree: &Tree, cycle: &[Id]) -> Diagnostic {
 
 /// Checks that each rule can act on its inputs.
 pub fn check_rules(tree: &Tree) -> Result<()> {
-    let mut restricted = Vec::new();
     for (id, rule) in tree.rules() {
         let element @ Element { name, inputs, .. } = &tree[id];
         let leaves = match rule {
-            Rule::Dependency(_) if inputs.len() < 2 => {
+            _ if rule.has_trigger() && inputs.len() < 2 => {
                 return Err(element.error(format!("`{name}` needs a trigger and a dependent leaf")));
             }
-            Rule::Dependency(_) => &inputs[1..],
+            Rule::Dependency(_) | Rule::RateDependency(_) => &inputs[1..],
             Rule::Inspection(_) | Rule::RepairBox(_) => inputs,
-            Rule::Sequence | Rule::Mutex => {
-                restricted.extend(&inputs[usize::from(rule == Rule::Sequence)..]);
-                continue;
-            }
+            Rule::Sequence | Rule::Mutex => continue,
         };
         for &leaf in leaves {
             let input = &tree[leaf].name;
@@ -141,7 +140,9 @@ pub fn check_rules(tree: &Tree) -> Result<()> {
                     .error(format!("`{name}` acts on leaves only, but `{input}` is a gate"))
                     .with_hint("list the leaves below it"));
             };
-            if let Rule::RepairBox(_) = rule {
+            if let Rule::RateDependency(_) = rule {
+                check_rates(tree, leaf, attributes)?;
+            } else if let Rule::RepairBox(_) = rule {
                 let is_box = |(_, rule): &(Id, Rule)| matches!(rule, Rule::RepairBox(_));
                 if attributes.repair.is_none() {
                     return Err(tree[leaf]
@@ -155,11 +156,30 @@ pub fn check_rules(tree: &Tree) -> Result<()> {
         }
     }
     let starts_failed = |&id: &Id| tree[id].leaf().is_some_and(|leaf| leaf.at_start > 0.0);
-    match tree.below(restricted).into_iter().find(starts_failed) {
+    match tree.below(tree.restricted()).into_iter().find(starts_failed) {
         Some(id) => Err(tree[id].error(format!(
             "`prob` is not supported on `{}`, whose failure a `seq` or `mutex` can forbid",
             tree[id].name
         ))),
         None => Ok(()),
     }
+}
+
+/// Checks that the leaf `id` has rates, which stay in range under all its `rdep`s.
+fn check_rates(tree: &Tree, id: Id, leaf: &Leaf) -> Result<()> {
+    let (factors, limit) = (Vec::from_iter(tree.rate_factors(id)), limits::RATE_DEPENDENCIES);
+    let refuse =
+        |why: String| tree[id].error(format!("an `rdep` acts on `{}`, {why}", tree[id].name));
+    if factors.len() > limit {
+        return Err(refuse(format!("which is over the limit of {limit} of them")));
+    }
+    for life in leaf.active.iter().chain(&leaf.dormant) {
+        let rate = life.rate().ok_or_else(|| refuse("whose life has no rate".into()))?;
+        for extreme in [f64::min, f64::max] {
+            let rate = factors.iter().fold(rate, |rate, (_, it)| rate * extreme(*it, 1.0));
+            let life = seldom_model::Distribution::Exponential { rate };
+            life.checked().map_err(|bad| refuse(format!("and then {bad}")))?;
+        }
+    }
+    Ok(())
 }

@@ -7,17 +7,16 @@ use seldom_source::{Diagnostic, Severity};
 use crate::tree::{Gate, Id, Rule, Tree, closure};
 
 pub fn of(tree: &Tree) -> Vec<Diagnostic> {
-    let found = [unused(tree), unstated_dormancy(tree), open_order(tree), hidden_element(tree)];
+    let found = [unused(tree), open_order(tree), hidden_element(tree)];
     found.into_iter().flatten().map(|it| it.with_severity(Severity::Warning)).collect()
 }
 
-/// The names of `ids` as the subject of a sentence; there must be one at least.
-fn listed(tree: &Tree, ids: &[Id]) -> String {
+/// `all` names as the subject of a sentence; there must be one at least.
+pub fn listed(all: &[String]) -> String {
     /// A message stays a few lines long.
     const SHOWN: usize = 8;
-    let mut names =
-        Vec::from_iter(ids.iter().take(SHOWN).map(|&it| format!("`{}`", tree[it].name)));
-    names.extend((ids.len() > SHOWN).then(|| format!("{} more", ids.len() - SHOWN)));
+    let mut names = Vec::from_iter(all.iter().take(SHOWN).map(|name| format!("`{name}`")));
+    names.extend((all.len() > SHOWN).then(|| format!("{} more", all.len() - SHOWN)));
     match names.split_last() {
         Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
         _ => names.concat(),
@@ -28,7 +27,7 @@ fn listed(tree: &Tree, ids: &[Id]) -> String {
 fn unused(tree: &Tree) -> Option<Diagnostic> {
     let used = closure([tree.top], |id| {
         let element = &tree[id];
-        let is_dependency = |it: Id| matches!(tree[it].rule(), Some(Rule::Dependency(_)));
+        let is_dependency = |it: Id| tree[it].rule().is_some_and(Rule::has_trigger);
         let inputs = if is_dependency(id) { &element.inputs[..1] } else { &element.inputs };
         let acts = move |&rule: &Id| !is_dependency(rule) || tree[rule].inputs[0] != id;
         inputs
@@ -42,26 +41,15 @@ fn unused(tree: &Tree) -> Option<Diagnostic> {
     };
     let ids =
         Vec::from_iter((0..tree.elements.len()).filter(|id| !used.contains(id) && is_root(*id)));
-    let message = format!("nothing that leads to the top uses {}", listed(tree, &ids));
+    let names = Vec::from_iter(ids.iter().map(|&id| tree[id].name.clone()));
+    let message = format!("nothing that leads to the top uses {}", listed(&names));
     Some(tree[*ids.first()?].error(message).with_hint("is it missing among the inputs of a gate?"))
-}
-
-fn unstated_dormancy(tree: &Tree) -> Option<Diagnostic> {
-    let silent = (tree.leaves())
-        .filter(|&(id, leaf)| tree[id].module.is_some() && !leaf.states_dormancy)
-        .filter(|(_, leaf)| leaf.active.is_some());
-    let ids = Vec::from_iter(silent.map(|(id, _)| id));
-    let message = format!("there is no `dorm` for {}, so it is 1", listed(tree, &ids));
-    Some(tree[*ids.first()?].error(message).with_hint(
-        "a dormant spare then fails as fast as an active one, under `csp` too; Storm takes 1 and \
-         DFTCalc 0, so write `dorm=1` or `dorm=0`",
-    ))
 }
 
 /// The first gate that may tell in which order the dependents of one failure have failed.
 fn open_order(tree: &Tree) -> Option<Diagnostic> {
     let mut observers: Vec<(Id, Vec<Id>)> = (tree.gates())
-        .filter(|(_, gate)| matches!(gate, Gate::PriorityAnd | Gate::PriorityOr))
+        .filter(|(_, gate)| matches!(gate, Gate::PriorityAnd(_) | Gate::PriorityOr(_)))
         .map(|(id, _)| (id, tree[id].inputs.clone()))
         .collect();
     let pools = tree.pools().into_iter().map(Vec::from_iter).filter(|pool| pool.len() > 1);

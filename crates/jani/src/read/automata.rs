@@ -35,8 +35,12 @@ impl<'d> Instance<'d> {
     fn new(automaton: Json<'d>, timed: bool) -> Result<Self, Diagnostic> {
         let members = "name variables restrict-initial locations initial-locations edges functions";
         automaton.only(&members.split(' ').collect::<Vec<_>>())?;
-        let [mut initial] = automaton.list("initial-locations")?[..] else {
-            return Err(automaton.unsupported("an automaton without exactly one initial location"));
+        let mut initial = match automaton.list("initial-locations")?[..] {
+            [] => return Err(automaton.error("the automaton has no initial location")),
+            [_, second, ..] if timed => {
+                return Err(second.unsupported("a second initial location in an `sta`"));
+            }
+            [first, ..] => first,
         };
         let (mut locations, mut edges) = (automaton.list("locations")?, automaton.list("edges")?);
         let first = locations.iter().copied().find(|it| it.name().ok() == initial.as_text());

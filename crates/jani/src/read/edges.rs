@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use seldom_model::{
     Assignment, Branch, Command, Expr, FoldOp, ModuleId, Target, Timing, Trigger, Type, limits,
 };
+use seldom_source::Diagnostic;
 
 use super::expr::Place;
 use super::json::Json;
@@ -21,14 +22,14 @@ impl<'d> Reader<'d> {
         guard: Expr,
         trigger: Trigger,
     ) -> Read<Command> {
-        edge.only(&["location", "action", "rate", "guard", "destinations"])?;
+        edge.only(&["location", "action", "rate", "guard", "assignments", "destinations"])?;
         if let Some(rate) = edge.get("rate").filter(|_| self.model.timing != Timing::Rates) {
             return Err(rate.unsupported("a rate outside a `ctmc` or an `ma`").into());
         }
         let instance = &self.instances[module];
         let source = instance.number(edge.need("location")?)?;
         let destinations = edge.list("destinations")?.into_iter();
-        let branches = destinations.map(|json| self.branch(module, source, json));
+        let branches = destinations.map(|json| self.branch(module, source, edge, json));
         let branches = branches.collect::<Read<Vec<_>>>()?;
         if branches.is_empty() {
             return Err(edge.error("an edge needs at least one destination").into());
@@ -44,7 +45,13 @@ impl<'d> Reader<'d> {
         })
     }
 
-    fn branch(&self, module: ModuleId, source: usize, destination: Json<'d>) -> Read<Branch> {
+    fn branch(
+        &self,
+        module: ModuleId,
+        source: usize,
+        edge: Json<'d>,
+        destination: Json<'d>,
+    ) -> Read<Branch> {
         destination.only(&["location", "probability", "assignments"])?;
         let weight = match destination.wrapped("probability")? {
             Some(json) => self.numeric(json, Place::state(Some(module)))?.expr,
@@ -52,7 +59,7 @@ impl<'d> Reader<'d> {
         };
         let (mut assignments, mut timers, mut written) = (Vec::new(), Vec::new(), BTreeSet::new());
         let at = Place { assigns: true, ..Place::update(Some(module)) };
-        for json in destination.list("assignments")? {
+        for json in self::assignments(edge, destination)? {
             let reference = json.only(&["ref", "value", "index"])?.need("ref")?;
             let target = match reference.as_text().map(|_| self.lookup(reference, at.module)) {
                 None if reference.op() == Some("aa") => {
@@ -94,6 +101,11 @@ impl<'d> Reader<'d> {
         }
         Ok(Branch { weight, assignments, resets: instance.timers.resets(&timers)? })
     }
+}
+
+/// The assignments of a `destination`, with those that Storm puts on the `edge` for all of them.
+pub fn assignments<'d>(edge: Json<'d>, destination: Json<'d>) -> Result<Vec<Json<'d>>, Diagnostic> {
+    Ok([edge.list("assignments")?, destination.list("assignments")?].concat())
 }
 
 /// Refuses probabilities that are wrong in every state.

@@ -1,6 +1,6 @@
 //! Looking into a parsed document, with errors that point at the value in question.
 
-use seldom_source::{Diagnostic, Origin, Source, closest};
+use seldom_source::{Diagnostic, Origin, Source, closest, misspelt_keyword};
 
 use super::document::{Kind, Node};
 
@@ -49,7 +49,8 @@ impl<'d> Json<'d> {
     pub fn unknown<'n>(self, what: &str, known: impl IntoIterator<Item = &'n str>) -> Diagnostic {
         let name = self.as_text().unwrap_or_default();
         let error = self.error(format!("unknown {what} `{name}`"));
-        match closest(name, known) {
+        let is_keyword = matches!(what, "member" | "moment");
+        match if is_keyword { misspelt_keyword(name, known) } else { closest(name, known) } {
             Some(other) => error.with_hint(format!("did you mean `{other}`?")),
             None => error,
         }
@@ -60,6 +61,11 @@ impl<'d> Json<'d> {
         let end = self.nodes[self.index].end;
         let inside = move |index| (index < end).then_some(Self { index, ..self });
         std::iter::successors(inside(self.index + 1), move |it| inside(it.nodes[it.index].end))
+    }
+
+    /// Itself and all values and keys within it.
+    pub fn descendants(self) -> impl Iterator<Item = Self> + use<'d> {
+        (self.index..self.nodes[self.index].end).map(move |index| Self { index, ..self })
     }
 
     /// Its keys and values, if it is an object.

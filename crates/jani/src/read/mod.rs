@@ -162,7 +162,7 @@ impl<'d> Reader<'d> {
         self.fig = self.model.timing == Timing::Clocks && self.is_from_fig()?;
         self.declare_functions()?;
         self.declare_constants(constants)?;
-        self.declare_variables()?;
+        self.declare_variables(constants)?;
         self.collect_transient_values()?;
         self.recognise_array_functions();
         match self.model.timing {

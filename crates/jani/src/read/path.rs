@@ -53,7 +53,13 @@ impl<'d> Reader<'d> {
         let (left, right) = self.in_stable_states(json, op, left, right)?;
         let left =
             left.map_or(Ok(Expr::Bool(op == Temporal::Until)), |it| self.state_formula(it))?;
-        let path = Path { left, op, bounds, right: self.state_formula(right)? };
+        let mut path = Path { left, op, bounds, right: self.state_formula(right)? };
+        if let [(Counter::Time, times)] = &mut path.bounds[..]
+            && json.get(crate::GLOBALLY).is_some()
+            && (op, &path.left, times.lower) == (Temporal::Until, &path.right, times.upper)
+        {
+            (path.left, path.op, times.lower) = (Expr::Bool(false), Temporal::Release, 0.0);
+        }
         Ok(self.questions.borrow_mut().probability(path))
     }
 

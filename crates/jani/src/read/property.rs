@@ -1,13 +1,15 @@
 //! Properties. One that cannot be read is skipped, and does not keep the others from being read.
 
 use seldom_model::{
-    Expr, Formula, Horizon, Property, Query, Reward, Skipped, Temporal, Timing, Type,
+    Expr, Filter, FoldOp, Formula, Horizon, Property, Query, Reward, Skipped, Temporal, Timing,
+    Type,
 };
 use seldom_source::Diagnostic;
 
 use super::expr::{Place, Reads, Typed};
 use super::json::Json;
-use super::{Read, Reader};
+use super::rewards::Counted;
+use super::{Failure, Read, Reader};
 use crate::names::Names;
 use crate::{EVENT_RATIO, EVENT_REWARDS};
 
@@ -77,34 +79,46 @@ impl<'d> Reader<'d> {
         json.only(&["op", "fun", "values", "states"])?;
         let (function, values, states) =
             (json.need("fun")?, json.need("values")?, json.need("states")?);
-        let is_initial = |it| self.questions.borrow().is_initial(&it);
-        if states.op() == Some("initial") {
-            states.only(&["op"])?;
-        } else if !self.state_formula(states).is_ok_and(is_initial) {
-            return Err(states.unsupported("a filter on other states than the first").into());
-        }
-        Ok(match function.text()? {
-            "values" => self.expr(values, at)?,
-            "min" | "max" | "avg" | "sum" => self.numeric(values, at)?,
-            "∀" | "∃" => Typed { expr: self.condition(values, at)?, kind: Type::Bool },
+        let condition = match states.op() {
+            Some("initial") => states.only(&["op"]).map(|_| self.model.initial_condition())?,
+            _ => self.state_formula(states)?,
+        };
+        let truth =
+            || Ok::<_, Failure>(Typed { expr: self.condition(values, at)?, kind: Type::Bool });
+        let (filter, Typed { expr, kind }) = match function.text()? {
+            "values" => (Filter::Only, self.expr(values, at)?),
+            "min" => (Filter::Fold(FoldOp::Min), self.numeric(values, at)?),
+            "max" => (Filter::Fold(FoldOp::Max), self.numeric(values, at)?),
+            "sum" => (Filter::Fold(FoldOp::Sum), self.numeric(values, at)?),
+            "avg" => (Filter::Mean, Typed { kind: Type::Real, ..self.numeric(values, at)? }),
+            "∀" => (Filter::Fold(FoldOp::And), truth()?),
+            "∃" => (Filter::Fold(FoldOp::Or), truth()?),
             "count" => {
-                let expr = Expr::choice(self.condition(values, at)?, 1.0.into(), 0.0.into());
-                Typed { expr, kind: Type::Int }
+                let expr = Expr::choice(truth()?.expr, 1.0.into(), 0.0.into());
+                (Filter::Fold(FoldOp::Sum), Typed { expr, kind: Type::Int })
             }
             other => return Err(function.unsupported(format!("the filter `{other}`")).into()),
-        })
+        };
+        let expr = self.questions.borrow_mut().filter(filter, expr, &condition);
+        Ok(Typed { expr: expr.map_err(|error| error.at(&states.origin()))?, kind })
     }
 
+    /// Without `accumulate`, a number counts both in states and on the edges that assign it.
     fn long_run(&self, json: Json<'d>) -> Read<Query> {
         let exp = json.only(&["op", "exp", "accumulate"])?.need("exp")?;
-        let in_states = json.list("accumulate")?.is_empty() || self.counts_time(json);
-        if in_states && json.get(EVENT_REWARDS).is_none() {
+        let is_unstated = json.list("accumulate")?.is_empty() && json.get(EVENT_REWARDS).is_none();
+        if is_unstated || self.counts_time(json) && json.get(EVENT_REWARDS).is_none() {
             let value = self.expr(exp, Place::state(None))?;
             if value.kind == Type::Bool {
                 return Ok(Query::Share { goal: value.expr, window: None });
             }
         }
-        Ok(Query::Reward { reward: self.reward(json)?.0, horizon: Horizon::LongRun })
+        let (mut reward, _) = self.reward(json)?;
+        if is_unstated && self.reads_edge_values(exp) {
+            let value = self.expr(exp, Place { reads: Reads::Step, ..Place::CONSTANT })?;
+            self.add_steps(&mut reward, &value.expr, exp, Counted::Assigned)?;
+        }
+        Ok(Query::Reward { reward, horizon: Horizon::LongRun })
     }
 
     /// The query for `Emin` or `Emax`, unless its goal holds before anything can be earned.

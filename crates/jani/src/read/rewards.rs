@@ -14,6 +14,14 @@ use crate::EVENT_REWARDS;
 /// One way for a move to turn out: its weight, and the values that it gives transient variables.
 type Outcome = (Expr, BTreeMap<usize, Expr>);
 
+/// Which steps earn a reward.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Counted {
+    All,
+    /// Those that assign one of its transient variables.
+    Assigned,
+}
+
 impl<'d> Reader<'d> {
     /// The reward that the `exp` and `accumulate` of `json` describe. Without the latter it is
     /// the value in a state. It is not exact if it has the mean of several values for one event.
@@ -41,7 +49,7 @@ impl<'d> Reader<'d> {
                 }
                 ("steps", _) => {
                     let value = self.expr(exp, Place { reads: Reads::Step, ..Place::CONSTANT })?;
-                    is_exact = self.add_steps(&mut reward, &value.expr, moment)?;
+                    is_exact = self.add_steps(&mut reward, &value.expr, moment, Counted::All)?;
                 }
                 _ => return Err(moment.unknown("moment", ["steps", "time", "exit"]).into()),
             }
@@ -65,14 +73,24 @@ impl<'d> Reader<'d> {
 
     /// Lets each step earn `value`, in which a variable stands for a transient one. Gives whether
     /// each event earns its own value, not the mean over those with its action.
-    pub(super) fn add_steps(&self, reward: &mut Reward, value: &Expr, place: Json) -> Read<bool> {
+    pub(super) fn add_steps(
+        &self,
+        reward: &mut Reward,
+        value: &Expr,
+        place: Json,
+        counted: Counted,
+    ) -> Read<bool> {
         let ids = value.variables();
         let defaults = ids.iter().map(|&id| Ok((id, self.transient_default(id)?.expr)));
         let defaults = defaults.collect::<Read<BTreeMap<_, _>>>()?;
         let with = |values: &BTreeMap<usize, Expr>| {
             value.substitute(&mut |id| values.get(&id).unwrap_or(&defaults[&id]).clone())
         };
-        let default = with(&BTreeMap::new());
+        let default = if counted == Counted::All { with(&BTreeMap::new()) } else { 0.0.into() };
+        let beyond_default = |values: &BTreeMap<usize, Expr>| match counted {
+            Counted::Assigned if values.is_empty() => 0.0.into(),
+            _ => with(values) - default.clone(),
+        };
         if default.constant() != Some(0.0) {
             self.require_plain_steps(place)?;
             reward.impulses.push((events(None, Expr::Bool(true)), default.clone()));
@@ -85,7 +103,7 @@ impl<'d> Reader<'d> {
         let mut is_exact = true;
         for (action, outcomes) in self.outcomes_by_action(&Vec::from_iter(ids), place)? {
             let (weights, values): (Vec<_>, Vec<_>) = (outcomes.into_iter())
-                .map(|(weight, values)| (weight, with(&values) - default.clone()))
+                .map(|(weight, values)| (weight, beyond_default(&values)))
                 .unzip();
             self.grow(weights.iter().chain(&values).map(Expr::size).sum(), place)?;
             if values.iter().all(|value| *value == values[0]) {

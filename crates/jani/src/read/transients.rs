@@ -8,8 +8,10 @@ use std::ops::Range;
 use seldom_model::{BinaryOp, CommandId, DeclaredReward, Definition, Expr, ModuleId, Reward, Type};
 use seldom_source::Diagnostic;
 
+use super::edges::assignments;
 use super::expr::{Place, Typed};
 use super::json::Json;
+use super::rewards::Counted;
 use super::symbols::Symbol;
 use super::{Read, Reader};
 
@@ -33,6 +35,10 @@ impl<'d> Transient<'d> {
     fn expressions(&self) -> Vec<Json<'d>> {
         let values = self.values.values().chain(self.on_edges.values());
         values.chain([&self.kind, &self.initial]).copied().collect()
+    }
+
+    fn is_set_on_edges(&self) -> bool {
+        self.is_set_in_no_time || !self.on_edges.is_empty()
     }
 
     pub fn is_set_by(&self, command: CommandId) -> bool {
@@ -92,7 +98,7 @@ impl<'d> Reader<'d> {
     ) -> Result<bool, Diagnostic> {
         let mut found = false;
         for (branch, destination) in edge.list("destinations")?.into_iter().enumerate() {
-            for json in destination.list("assignments")? {
+            for json in assignments(edge, destination)? {
                 let name = json.need("ref")?;
                 let symbol = name.as_text().map(|_| self.lookup(name, Some(module)));
                 let Some(Ok(Symbol::Transient(id))) = symbol else { continue };
@@ -113,6 +119,14 @@ impl<'d> Reader<'d> {
     pub(super) fn transient_values(&self, name: &'d str) -> Vec<Json<'d>> {
         let Some(&Symbol::Transient(id)) = self.symbols.get(&(name, None)) else { return vec![] };
         self.transients[id].expressions()
+    }
+
+    /// Whether the expression `json` names a transient variable that an edge assigns.
+    pub(super) fn reads_edge_values(&self, json: Json<'d>) -> bool {
+        json.descendants().filter_map(Json::as_text).any(|name| {
+            matches!(self.symbols.get(&(name, None)), Some(&Symbol::Transient(id))
+                if self.transients[id].is_set_on_edges())
+        })
     }
 
     /// The value of a transient variable where nothing gives it one.
@@ -170,9 +184,13 @@ impl<'d> Reader<'d> {
             let mut is_exact = true;
             let reward = value.and_then(|value| {
                 let mut reward = Reward::in_states(value.expr);
-                let on_steps = transient.is_set_in_no_time || !transient.on_edges.is_empty();
-                is_exact = !on_steps
-                    || self.add_steps(&mut reward, &Expr::Variable(id), transient.kind)?;
+                is_exact = !transient.is_set_on_edges()
+                    || self.add_steps(
+                        &mut reward,
+                        &Expr::Variable(id),
+                        transient.kind,
+                        Counted::All,
+                    )?;
                 Ok(reward)
             });
             let reward = reward.map_err(|failure| self.explain(failure, transient.expressions()));

@@ -1,8 +1,8 @@
 //! Variables: their ranges and their values at the start.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
-use seldom_model::{Array, ModuleId, Timing, Type, Variable, VariableId, limits};
+use seldom_model::{Array, Expr, FoldOp, ModuleId, Timing, Type, Variable, VariableId, limits};
 
 use super::constants::Range;
 use super::expr::Place;
@@ -11,12 +11,12 @@ use super::symbols::Symbol;
 use super::{Read, Reader};
 use crate::names::Names;
 
-/// The variables without an initial value, with their declarations.
-type Unset<'d> = HashMap<VariableId, Json<'d>>;
+/// The variables without an initial value.
+type Unset = HashSet<VariableId>;
 
 impl<'d> Reader<'d> {
     /// Declares all variables. A local one is named after its module if its name is not unique.
-    pub(super) fn declare_variables(&mut self) -> Read<()> {
+    pub(super) fn declare_variables(&mut self, given: &[(String, String)]) -> Read<()> {
         let mut uses: HashMap<&str, usize> = HashMap::new();
         let mut declarations = Vec::new();
         for (module, scope) in self.scopes() {
@@ -53,7 +53,7 @@ impl<'d> Reader<'d> {
                 });
             }
         }
-        self.restrict_initial(unset)
+        self.restrict_initial(unset, given)
     }
 
     fn variable(
@@ -61,7 +61,7 @@ impl<'d> Reader<'d> {
         declaration: Json<'d>,
         name: String,
         owner: Option<ModuleId>,
-        unset: &mut Unset<'d>,
+        unset: &mut Unset,
     ) -> Read<Symbol> {
         let (kind, initial) = (declaration.need("type")?, declaration.get("initial-value"));
         let first = self.model.variables.len();
@@ -83,7 +83,7 @@ impl<'d> Reader<'d> {
             None => vec![range.lower],
         };
         if initial.is_none() && range.lower < range.upper {
-            unset.insert(first, declaration);
+            unset.insert(first);
         }
         self.grow(values.len(), declaration)?;
         for (index, &value) in values.iter().enumerate() {
@@ -141,31 +141,35 @@ impl<'d> Reader<'d> {
         (0..length as usize).map(|index| self.constant_at(entry, kind, at(index))).collect()
     }
 
-    /// Gives the `unset` variables the values that the restrictions of the initial states name.
-    fn restrict_initial(&mut self, mut unset: Unset<'d>) -> Read<()> {
-        let mut restrictions = Vec::new();
+    /// Lets the `unset` variables start at any values that the restrictions allow.
+    fn restrict_initial(&mut self, mut unset: Unset, given: &[(String, String)]) -> Read<()> {
+        let (mut place, mut conditions) = (self.root, Vec::new());
         for (module, scope) in self.scopes() {
             let Some(json) = scope.wrapped("restrict-initial")? else { continue };
-            let restriction = self.condition(json, Place::update(module))?;
-            for (id, value) in restriction.equations() {
-                // An automaton restricts only its own variables.
-                let variable = &mut self.model.variables[id];
-                if module.is_none_or(|it| variable.owner == Some(it)) && unset.remove(&id).is_some()
-                {
-                    variable.initial = (value as i32).clamp(variable.lower, variable.upper);
-                }
+            let condition = conditions.push_mut(self.condition(json, Place::update(module))?);
+            let is_foreign = |id: &VariableId| {
+                unset.contains(id)
+                    && module.is_some_and(|it| self.model.variables[*id].owner != Some(it))
+            };
+            if let Some(id) = condition.variables().into_iter().find(is_foreign) {
+                let name = &self.model.variables[id].name;
+                return Err(json
+                    .error(format!("an automaton cannot restrict `{name}`, which is not its own"))
+                    .into());
             }
-            restrictions.push((json, restriction));
+            place = if *condition == Expr::Bool(true) { place } else { json };
         }
-        if let Some((&id, json)) = unset.iter().min_by_key(|&(&id, _)| id) {
-            let name = &self.model.variables[id].name;
-            let error = json.unsupported(format!("more than one initial value, as for `{name}`,"));
-            return Err(error.with_hint("give the variable an `initial-value`").into());
+        for instance in &self.instances {
+            let names = instance.automaton.list("initial-locations")?;
+            if names.len() > 1 {
+                let is_at = |&name: &Json| instance.number(name).map(|it| instance.is_at(it));
+                let places = names.iter().map(is_at).collect::<Result<Vec<_>, _>>()?;
+                conditions.push(Expr::fold(FoldOp::Or, places));
+                unset.extend(instance.location);
+            }
         }
-        let state = self.model.initial_state();
-        match restrictions.iter().find(|(_, expr)| expr.holds(&state) != Ok(true)) {
-            Some((json, _)) => Err(json.error("no initial state meets this restriction").into()),
-            None => Ok(()),
-        }
+        let condition = Expr::fold(FoldOp::And, conditions);
+        let started = self.model.start_where(condition, |id| unset.contains(&id), given);
+        Ok(started.map_err(|error| error.at(&place.origin()))?)
     }
 }

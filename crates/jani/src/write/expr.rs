@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 
 use seldom_model::{
-    Array, ArrayOp, BinaryOp, Expr, FoldOp, Formula, Model, Type, UnaryOp, VariableId,
+    Array, ArrayOp, BinaryOp, Expr, FoldOp, Formula, Model, Timing, Type, UnaryOp, VariableId,
 };
 use seldom_source::Diagnostic;
 use serde_json::{Value, json};
@@ -168,7 +168,7 @@ impl<'m> Printer<'m> {
         }
     }
 
-    /// `1 - P(path)` as `P(¬path)`, which more tools can read.
+    /// `1 - P(path)` as one probability, which more tools can read.
     fn complement(&self, expr: &Expr) -> Option<Value> {
         let Expr::Fold(FoldOp::Sum, terms) = expr else { return None };
         let [Expr::Number(1.0), Expr::Unary(UnaryOp::Negate, term)] = &terms[..] else {
@@ -176,8 +176,27 @@ impl<'m> Printer<'m> {
         };
         let Expr::Variable(id) = **term else { return None };
         let quantities = self.quantities.borrow();
-        let probability = quantities.get(id).filter(|it| it["op"] == "Pmax")?;
-        Some(unary("Pmax", unary("¬", probability["exp"].clone())))
+        let mut path = quantities.get(id).filter(|it| it["op"] == "Pmax")?["exp"].clone();
+        if self.model.timing != Timing::Rates {
+            return Some(unary("Pmax", unary("¬", path)));
+        }
+        // Storm drops the negation of a path of a CTMC without a word. It reads `a U[t,t] a`, and says
+        // that it does not know `R`.
+        let holds = unary("¬", path["right"].take());
+        let (bounds, is_plain) = (&path["time-bounds"], path.get("reward-bounds").is_none());
+        if let Some(end) = bounds.get("upper").cloned()
+            && is_plain
+            && bounds.get("lower").is_none()
+            && path["left"] == true
+        {
+            path["left"] = holds.clone();
+            path["time-bounds"]["lower"] = end;
+            path[crate::GLOBALLY] = true.into();
+        } else {
+            (path["op"], path["left"]) = ("R".into(), unary("¬", path["left"].take()));
+        }
+        path["right"] = holds;
+        Some(unary("Pmax", path))
     }
 
     /// A variable; with an `index`, another entry of its array.

@@ -29,6 +29,7 @@ pub fn unwritable(why: impl std::fmt::Display) -> Diagnostic {
 }
 
 pub fn text(model: &Model, name: &str) -> Result<String, Diagnostic> {
+    model.require_one_start()?;
     let variables = model.variables.iter().map(|variable| &variable.name);
     let mut names: Names = variables.chain(model.arrays.keys()).collect();
     let constants = declarations::constants(model, &mut names);

@@ -133,7 +133,7 @@ fn a_lone_automaton_without_vectors_fires_its_labelled_edges() {
 fn an_automaton_restricts_only_its_own_variables() {
     let open = with(queue(), "/variables/0/initial-value", Value::Null);
     let restricted = with(open, "/automata/0/restrict-initial", json!({"exp": op("q", "=", 2)}));
-    assert!(read(&restricted, "K=3").unwrap_err().to_string().contains("more than one initial"));
+    assert!(read(&restricted, "K=3").unwrap_err().to_string().contains("not its own"));
     let own = with(queue(), "/automata/0/variables", json!([{"name": "b", "type": "bool"}]));
     let own = with(own, "/automata/0/restrict-initial", json!({"exp": "b"}));
     assert_eq!(read(&own, "K=3").unwrap().initial_state(), [1, 1, 1]);

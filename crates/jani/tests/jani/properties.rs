@@ -122,3 +122,40 @@ fn a_reward_on_a_joint_move_counts_once() {
     // Each arrival and each service earns 1, and the walk from 1 to 2 takes 1 + 2 * 2 steps.
     assert_value(&read(&crate::queue(), "K=2").unwrap(), "spent", 5.0);
 }
+
+/// Storm 2.0 gives these values too.
+#[test]
+fn a_long_run_value_without_accumulate_counts_what_edges_assign() {
+    let paid = json!([{"ref": "sold", "value": 1}]);
+    let edge = json!({"location": "l", "rate": {"exp": 2}, "destinations": [{"location": "l"}]});
+    for place in ["/assignments", "/destinations/0/assignments"] {
+        let document = json!({
+            "jani-version": 1, "name": "m", "type": "ctmc",
+            "variables": [{"name": "sold", "type": "real", "transient": true, "initial-value": 0}],
+            "automata": [{"name": "M", "locations": [{"name": "l"}], "initial-locations": ["l"],
+                          "edges": [with(edge.clone(), place, paid.clone())]}],
+            "system": {"elements": [{"automaton": "M"}]},
+            "properties": [property("rate", json!({"op": "Smin", "exp": "sold"}))],
+        });
+        assert_value(&read(&document, "").unwrap(), "rate", 2.0);
+        let in_state = json!([{"ref": "sold", "value": 5}]);
+        let both = with(document, "/automata/0/locations/0/transient-values", in_state);
+        assert_value(&read(&both, "").unwrap(), "rate", 7.0);
+    }
+}
+
+#[test]
+fn no_path_of_a_ctmc_is_written_negated() {
+    let text = "ctmc module M s : bool; [] !s -> 0.1 : (s' = true); endmodule";
+    let mut model = seldom_prism::parse_model(&seldom_source::Source::new("m", text), &[]).unwrap();
+    let text = r#""a": P=? [ G<=1 !s ]; "b": P=? [ G[1,2] !s ];"#;
+    seldom_prism::parse_properties(&mut model, &seldom_source::Source::new("p", text), &[])
+        .unwrap();
+    let document = crate::written(&model);
+    let [soon, later] = [0, 1].map(|at| &document["properties"][at]["expression"]["values"]["exp"]);
+    assert!(soon["op"] == "U" && soon["left"] == soon["right"] && later["op"] == "R");
+    assert_eq!(soon["time-bounds"], json!({"upper": 1, "lower": 1}));
+    let back = read(&document, "").unwrap();
+    assert_value(&back, "a", (-0.1_f64).exp());
+    assert_value(&back, "b", (-0.2_f64).exp());
+}

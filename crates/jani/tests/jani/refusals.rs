@@ -60,9 +60,8 @@ fn each_mistake_is_named_and_pointed_at() {
             "`q` starts at 7, out of its range [0..3]",
             "7",
         ),
-        ("/variables/0/initial-value".into(), Value::Null, "more than one initial value", "{"),
         ("/variables/0/type".into(), json!("real"), "a real variable", "\"real\""),
-        ("/restrict-initial".into(), json!({"exp": call}), "no initial state", "{"),
+        ("/restrict-initial".into(), json!({"exp": call}), "no state meets", "{"),
         ("/system/syncs/0/synchronise".into(), json!(["serve"]), "each of the 2 elements", "{"),
     ];
     for (path, value, message, place) in cases {

@@ -4,7 +4,7 @@ mod hazard;
 mod names;
 mod phases;
 
-use seldom_maths::exp;
+use seldom_maths::{exp, gamma};
 
 pub use self::hazard::Residual;
 pub use self::phases::{PhaseRates, Phases};
@@ -37,11 +37,20 @@ pub enum Distribution {
 
 /// A parameter of a distribution lies outside its domain.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("the {name} must be {requirement}, but it is {value}")]
+#[error("the {name} must be {requirement}, but it is {}", shown(*value))]
 pub struct BadParameter {
     name: &'static str,
     requirement: &'static str,
     value: f64,
+}
+
+/// `value` without hundreds of digits.
+fn shown(value: f64) -> String {
+    if value == 0.0 || (1e-9..1e15).contains(&value.abs()) {
+        value.to_string()
+    } else {
+        format!("{value:e}")
+    }
 }
 
 impl Distribution {
@@ -83,7 +92,19 @@ impl Distribution {
                 .and(require("upper bound", "above the lower bound", high, high > low)),
             Self::Dirac { time } => positive("time", time),
         }
-        .map(|()| self)
+        .and_then(|()| {
+            let mean = match self {
+                Self::Weibull { shape, scale } => scale * gamma(1.0 + 1.0 / shape),
+                _ => self.time_scale(),
+            };
+            let is_in_range = mean.is_normal() && mean.recip().is_normal();
+            match self.never_expires() || is_in_range {
+                true => Ok(self),
+                false => {
+                    require("mean time", "between 1e-307 and 1e307", mean, false).map(|()| self)
+                }
+            }
+        })
     }
 
     /// Whether all its rates are 0. No such clock is left in a [`Model`](crate::Model) that has

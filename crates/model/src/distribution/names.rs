@@ -1,6 +1,6 @@
 //! The distributions as IOSA models and fault trees write them.
 
-use seldom_source::{Diagnostic, closest};
+use seldom_source::{Diagnostic, misspelt_keyword};
 
 use super::Distribution;
 
@@ -19,11 +19,15 @@ impl Distribution {
         ("dirac", "time"),
     ];
 
+    /// What a writer of a lognormal distribution with huge times has overlooked.
+    pub const OF_THE_LOGARITHM: &str = "the parameters of a lognormal time are the mean and the \
+        deviation of its logarithm; for a median of 8760, the first is ln(8760) = 9.08";
+
     /// The checked distribution that is written `name(values)`. The error has no place yet.
     pub fn named(name: &str, values: &[f64]) -> Result<Self, Diagnostic> {
         let Some((_, parameters)) = Self::NAMES.iter().find(|(known, _)| *known == name) else {
             let known = Self::NAMES.map(|(known, _)| known);
-            let hint = match closest(name, known) {
+            let hint = match misspelt_keyword(name, known) {
                 Some(meant) => format!("did you mean `{meant}`?"),
                 None => format!("the distributions are {}", known.join(", ")),
             };
@@ -49,8 +53,16 @@ impl Distribution {
             }
             ("uniform", &[low, high]) => Self::Uniform { low, high },
             ("dirac", &[time]) => Self::Dirac { time },
-            _ => return Err(refuse(format!("`{name}` has the wrong number of parameters"))),
+            _ => {
+                let error = refuse(format!("`{name}` has the wrong number of parameters"));
+                let has_more = values.len() > parameters.split(',').count();
+                let comma = ", and a number has a decimal point, not a decimal comma";
+                return Err(error.with_hint(usage.clone() + if has_more { comma } else { "" }));
+            }
         };
-        distribution.checked().map_err(|bad| refuse(bad.to_string()))
+        distribution.checked().map_err(|bad| match distribution {
+            Self::Lognormal { .. } => refuse(bad.to_string()).with_hint(Self::OF_THE_LOGARITHM),
+            _ => refuse(bad.to_string()),
+        })
     }
 }

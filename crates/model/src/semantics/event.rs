@@ -3,10 +3,10 @@
 use std::collections::HashSet;
 
 use super::{Channel, Effects, Semantics};
-use crate::{Chooser, ClockId, CommandId, Fault, FaultKind, Timing, limits, outcomes};
+use crate::{Chooser, ClockId, CommandId, Fault, FaultKind, Timing, limits, outcomes, product};
 
 /// One way in which an event, or the start, can turn out.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Outcome {
     /// The stable state that it leads to.
     pub state: Vec<i32>,
@@ -37,8 +37,14 @@ impl Semantics<'_> {
 
     /// Every possible first stable state, with its probability.
     pub fn starts(&self) -> Result<Vec<(f64, Vec<i32>)>, Fault> {
-        outcomes(|chooser| self.start(chooser))
-            .map_err(|kind| kind.at(None, &self.model.initial_state()))?
+        self.starts_from(&self.model.initial_state())
+    }
+
+    /// The same, if this is the `initial` state.
+    pub(crate) fn starts_from(&self, initial: &[i32]) -> Result<Vec<(f64, Vec<i32>)>, Fault> {
+        let first = Outcome { state: initial.to_vec(), effects: Effects::default() };
+        outcomes(|chooser| self.settle(first.clone(), chooser))
+            .map_err(|kind| kind.at(None, initial))?
             .into_iter()
             .map(|(probability, outcome)| Ok((probability, outcome?.state)))
             .collect()
@@ -49,13 +55,14 @@ impl Semantics<'_> {
     pub fn weight(&self, channel: usize, state: &[i32]) -> Result<f64, Fault> {
         match &self.channels[channel] {
             Channel::Clock(outputs) => Ok(f64::from(self.select(outputs, state)?.is_some())),
-            Channel::Joint { parts, .. } => parts.iter().try_fold(1.0, |product, part| {
+            Channel::Joint { parts, .. } => parts.iter().try_fold(1.0, |so_far, part| {
                 // Rates need only make sense where the parts before them do not block the move.
-                if product == 0.0 {
+                if so_far == 0.0 {
                     return Ok(0.0);
                 }
                 let weights = part.iter().map(|&command| self.command_weight(command, state));
-                Ok(product * weights.sum::<Result<f64, Fault>>()?)
+                let weight = weights.sum::<Result<f64, Fault>>()?;
+                Ok(if weight > 0.0 { product(so_far, weight) } else { 0.0 })
             }),
         }
     }
@@ -119,14 +126,17 @@ impl Semantics<'_> {
         mut outcome: Outcome,
         chooser: &mut dyn Chooser,
     ) -> Result<Outcome, Fault> {
-        /// Chains of committed steps are mostly short, so only long ones are searched for loops.
+        /// Chains of committed steps are mostly short, so only long ones and coins are searched for loops.
         const UNWATCHED_STEPS: usize = 200;
         let mut seen = HashSet::new();
         let mut steps = 0;
         while let Some(output) = self.first_committed(&outcome.state)? {
             steps += 1;
-            let repeated = steps > UNWATCHED_STEPS && !seen.insert(outcome.state.clone());
-            if repeated || steps > limits::COMMITTED_STEPS {
+            let is_watched =
+                steps > UNWATCHED_STEPS || self.model.commands[output].branches.len() > 1;
+            if is_watched && !seen.insert(outcome.state.clone()) {
+                return self.leave_loop(outcome, chooser);
+            } else if steps > limits::COMMITTED_STEPS {
                 return Err(FaultKind::CommittedLoop.at(output, &outcome.state));
             }
             outcome.state =
@@ -135,7 +145,7 @@ impl Semantics<'_> {
         Ok(outcome)
     }
 
-    fn first_committed(&self, state: &[i32]) -> Result<Option<CommandId>, Fault> {
+    pub(super) fn first_committed(&self, state: &[i32]) -> Result<Option<CommandId>, Fault> {
         for &command in &self.committed {
             if self.enabled(command, state)? {
                 return Ok(Some(command));
@@ -207,7 +217,7 @@ impl Semantics<'_> {
                 }
             };
             for (probability, outcome) in outcomes(fire).map_err(|kind| kind.at(None, state))? {
-                moves.push(Move { channel, rate: rate * probability, outcome });
+                moves.push(Move { channel, rate: product(rate, probability), outcome });
             }
         }
         Ok(moves)

@@ -6,6 +6,7 @@
 mod command;
 mod compose;
 mod event;
+mod loops;
 
 use std::collections::BTreeSet;
 
@@ -29,7 +30,7 @@ pub struct Semantics<'m> {
 }
 
 /// What a step does besides changing variables.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Effects {
     /// The clocks that it sets.
     pub resets: Vec<ClockId>,

@@ -54,8 +54,6 @@ fn beside_a_good_module() {
         ("module N = M [x=y, min=max] endmodule", "min: => function"),
         ("module N = MM [x=y] endmodule", "MM: => did you mean"),
         ("module N = M [x=y] endmodule module O = N [y=z] endmodule", "N: => rename `M`"),
-        ("init x=0 endinit", "x=0: => does not fix `g`"),
-        ("init g=0 & (x=0 | x=1) endinit", "g=0 => does not fix `x`"),
         ("init g=0 & x=0 & x=1 endinit", "g=0 => no state"),
         ("global h : bool init true; init true endinit", "true: => own `init`"),
         ("module N endmodule system M ||| N endsystem", "|: => plain composition"),

@@ -27,6 +27,10 @@ const UNLISTED: &str =
 const SUPERSEDED: &str = "this result comes from the default method of an earlier version, which could \
     be far off where the parts of a model interact";
 
+/// Below this, a floating-point number has fewer than twelve digits.
+const TINY: f64 = 1e-312;
+const ROUNDED: &str = "the value is so small that the weights of the runs have lost their digits";
+
 /// The standard errors by which the halves of the runs may differ by chance.
 const CHANCE_DRIFT: f64 = 4.5;
 
@@ -75,6 +79,8 @@ pub(crate) fn conclude(request: &Request, setup: &Setup, sampled: Sampled, stop:
         }
         levels = crossings(setup, tally);
     }
+    let is_tiny = interval.estimate != 0.0 && interval.estimate.abs() < TINY;
+    warnings.extend(is_tiny.then(|| WarningKind::NearZero.says(ROUNDED)));
     notes.extend(setup.is_superseded.then(|| SUPERSEDED.into()));
     notes.extend((needless > 0).then(|| {
         format!("{needless} runs of an earlier version are left out, as the value needs none")

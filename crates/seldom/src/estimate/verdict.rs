@@ -106,7 +106,17 @@ impl Verdict {
                 let own = summaries(setup, tally);
                 let (trusted, superseded): (Vec<_>, Vec<_>) =
                     earlier.iter().partition(|it| it.is_trusted_beside(setup));
-                let of_earlier = |it: &Earlier| (it.tally.runs, summaries(&it.setup, &it.tally));
+                let of_earlier = |it: &Earlier| {
+                    // An earlier version gave a DTMC the same time more than once.
+                    let mut theirs = summaries(&it.setup, &it.tally);
+                    let times = &it.setup.curve;
+                    let is_kept =
+                        |&[time, next]: &[f64; 2]| time != next && setup.curve.contains(&time);
+                    let mut is_kept =
+                        std::iter::once(true).chain(times.array_windows().map(is_kept));
+                    theirs.retain(|_| is_kept.next() == Some(true));
+                    (it.tally.runs, theirs)
+                };
                 let (confirmed, left_out): (Vec<_>, Vec<_>) =
                     superseded.into_iter().map(of_earlier).partition(|(_, theirs)| {
                         (theirs[0].hits > 0 || own[0].hits == 0)
@@ -158,7 +168,12 @@ impl Verdict {
                     verdict.shortfall.max(setup.least_runs as f64 / samples.runs().max(1) as f64);
                 verdict.pooled = trusted.iter().chain(&confirmed).map(|it| it.0).sum();
                 verdict.left_out = left_out.iter().map(|it| (it.0, it.1[0].mean)).collect();
-                verdict.add_points(setup.curve.iter().copied().zip((1..own.len()).map(at_point)));
+                let zero = Interval { estimate: 0.0, lower: 0.0, upper: 0.0 };
+                let at_time = |(&time, point)| match setup.zero_times.contains(&time) {
+                    true => (time, of_interval(zero)),
+                    false => (time, at_point(point)),
+                };
+                verdict.add_points(setup.curve.iter().zip(1..own.len()).map(at_time));
                 verdict
             }
         }

@@ -16,7 +16,7 @@ pub(super) fn with_counters<'m>(
     quantity: &Quantity,
     origin: &Origin,
 ) -> Result<(Cow<'m, Model>, Query), Diagnostic> {
-    let (mut model, mut query) = (Cow::Borrowed(model), quantity.query.clone());
+    let (mut model, mut query) = (model.started_for(quantity), quantity.query.clone());
     let Query::Until { stay, goal, .. } = &mut query else { return Ok((model, query)) };
     for bound in &quantity.bounds {
         let counter = add_counter(model.to_mut(), bound, origin).map_err(|it| it.at(origin))?;

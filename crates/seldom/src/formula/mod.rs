@@ -31,17 +31,12 @@ impl Model {
         self.check_owns(property)?;
         let (text, digest) = self.stored_key(property);
         let mut request = Request::new(property.to_string(), text, digest, settings, monitor)?;
-        let mut resolved = None;
-        if self.may_leave_choices() {
-            let (model, property) = (self.clone(), property.clone());
-            let work =
-                move || model.resolved_for(&property).map(|(it, name)| (it.into_owned(), name));
-            let Some(found) = request.limits.wait_for(work).transpose()? else {
-                return Ok(Estimate { constants: self.constants(), ..request.unfinished(0) });
-            };
-            (resolved, request.name) = (Some(found.0), found.1);
-        }
-        let found = refine::estimate(resolved.as_ref().unwrap_or(self), property, &request)?;
+        request.stores = self.stores.clone().unwrap_or_default();
+        let Some((model, name)) = self.resolved_within(property, &request.limits)? else {
+            return Ok(Estimate { constants: self.constants(), ..request.unfinished(0) });
+        };
+        request.name = name;
+        let found = refine::estimate(&model, property, &request)?;
         Ok(Estimate { constants: self.constants(), ..found })
     }
 }

@@ -3,12 +3,13 @@
 use std::borrow::Cow;
 
 use seldom_model::{Expr, Quantity, Query};
+use seldom_solver::{Budget, SMALLEST, enclose};
 
 use super::counters::with_counters;
-use crate::arithmetic::with_share_of_risk;
+use crate::arithmetic::{NEAR_ONE, with_share_of_risk};
 use crate::request::Request;
 use crate::run::Standing;
-use crate::{Error, Estimate, Model, Phase, Property};
+use crate::{Error, Estimate, Model, Phase, Property, Stop};
 
 /// The distance between the seeds of two parts: 2^64 over the golden ratio, so that no part has the
 /// streams of a seed that a user would choose.
@@ -82,17 +83,82 @@ impl Part {
                 };
                 Query::Until { stay, goal: !goal, earliest: end, deadline: Some(end) }
             }
+            Query::Until { stay, goal, earliest, deadline }
+                if stay == goal && deadline == Some(earliest) =>
+            {
+                Query::Until { stay: Expr::Bool(true), goal: !goal, earliest: 0.0, deadline }
+            }
             _ => return None,
         };
         let mut request = self.request.clone();
         request.property += " (complement)";
+        request.look = 0;
         request.settings.seed = request.settings.seed.wrapping_add(SEED_STEP);
         Some(Self::start(self.model.clone(), self.property.clone(), query, request))
+    }
+
+    /// Whether a run starts in its goal, and a short one stays there for nearly all the time. The set-up
+    /// for such a goal can take long, and is of no use.
+    pub fn stays_in_goal(&self) -> Result<bool, Error> {
+        /// Hundreds of failures and repairs, in a millisecond or so.
+        const EVENTS: usize = 1000;
+        let (goal, end) = match &self.query {
+            Query::Share { goal, window } => (goal, window.map(|(_, end)| end)),
+            Query::Until { goal, earliest, deadline, .. } if *deadline == Some(*earliest) => {
+                (goal, *deadline)
+            }
+            _ => return Ok(false),
+        };
+        if goal.holds(&self.model.network.initial_state()) != Ok(true) {
+            return Ok(false);
+        }
+        let mut run = self.model.simulate(None, self.request.settings.seed)?;
+        let (end, mut inside, mut now) = (end.unwrap_or(f64::MAX), 0.0, 0.0);
+        for _ in 0..EVENTS {
+            let is_inside = goal.holds(run.values()) == Ok(true);
+            let next = run.step().ok().flatten().map_or(end, |_| run.time().min(end));
+            inside += if is_inside { next - now } else { 0.0 };
+            now = next;
+            if now == end {
+                break;
+            }
+        }
+        Ok(inside > NEAR_ONE * now)
+    }
+
+    /// Makes it one minus what it was, if the solver finds that soon.
+    pub fn solve_complement(&mut self) -> bool {
+        let budget = self.request.limits.watching(Budget::MODERATE);
+        let solved = (!self.request.settings.skip_numerical_value)
+            .then(|| enclose(&self.model.network, &self.query, &budget).ok())
+            .flatten()
+            .filter(|it| !it.is_truncated);
+        let Some(small) = solved.and_then(|it| it.complement) else { return false };
+        let (value, note) = match small {
+            0.0 if self.found.exact => return false,
+            0.0 => (0.0, "the value is exactly 0: no path leads to an exception".into()),
+            ..SMALLEST => (0.0, format!("the value is positive, but below {SMALLEST:e}")),
+            _ => (small, "the Markov chain is solved numerically".into()),
+        };
+        let pilot_events = self.found.pilot_events + self.found.events;
+        self.found = Estimate {
+            estimate: value,
+            lower: value,
+            upper: value,
+            exact: true,
+            converged: true,
+            stop: Stop::Exact,
+            notes: vec![note],
+            ..self.request.unfinished(pilot_events)
+        }
+        .with_warnings([]);
+        true
     }
 
     /// Adds runs until the interval is within `rel_error`, or they have spent `more_events`.
     pub fn look(&mut self, rel_error: f64, more_events: Option<u64>) -> Result<(), Error> {
         let mut request = self.request.clone();
+        self.request.look += 1;
         request.limits = request.limits.renewed();
         request.settings.rel_error = rel_error;
         request.settings.max_events = more_events.map(|more| self.found.events + more.max(1));

@@ -24,8 +24,11 @@ const COMPLEMENT_EVENTS: u64 = 5_000_000;
 /// be 1 is given up, as no relative error fits it: about a minute.
 const EVENTS_FOR_ZERO: u64 = 1_000_000_000;
 
-const NO_COMPLEMENT: &str = "a probability near 1 is estimated as it is, since a short attempt at \
-    its complement has given no trustworthy result";
+/// A complement above this is given up. It leaves room for the error of a first look.
+const SMALL: f64 = 2.0 * (1.0 - NEAR_ONE);
+
+const NO_COMPLEMENT: &str = "a probability near 1 is estimated as it is, since neither a short attempt \
+    nor the solver has found its complement; ask for the small part itself";
 const NEAR_ZERO: &str = "the value cannot be told from 0, so no number of runs may bring its \
     relative error down; give --max-events or --time-limit to go on";
 
@@ -130,42 +133,63 @@ impl Refinement<'_> {
             && settings.runs.or(settings.curve.map(u64::from)).is_none()
             && settings.setup.as_ref().or(settings.save_setup.as_ref()).is_none()
             && !settings.explain;
-        let direct = &mut self.parts[index];
-        let Some(mut rest) = direct.complement().filter(|_| is_open) else {
-            return direct.look(rel_error, events);
-        };
-        direct.request.ceiling = NEAR_ONE;
-        direct.look(rel_error, events)?;
-        direct.request.ceiling = f64::INFINITY;
-        // Only a proof needs no pilot runs. A numerical value near 1 has lost the digits of its complement.
-        let is_rounded = direct.found.exact && direct.found.pilot_events > 0;
-        if direct.found.estimate <= NEAR_ONE || direct.found.stop != Stop::Precision && !is_rounded
-        {
-            return Ok(());
+        if !is_open || !self.arithmetic.probabilities[index] {
+            return self.parts[index].look(rel_error, events);
         }
-        let answer = self.join()?;
-        if answer.stop == Stop::Decided {
-            return Ok(());
+        let before = self.events();
+        let left = |this: &Self| events.map(|most| most.saturating_sub(this.events() - before));
+        let mut rest = self.parts[index].complement();
+        let likely =
+            if is_alone && self.parts[index].stays_in_goal()? { rest.take() } else { None };
+        if !self.try_complement(index, likely, rel_error, events)? {
+            let (events, direct) = (left(self), &mut self.parts[index]);
+            direct.request.ceiling = if rest.is_some() { NEAR_ONE } else { f64::INFINITY };
+            direct.look(rel_error, events)?;
+            direct.request.ceiling = f64::INFINITY;
+            let Estimate { estimate, exact, stop, pilot_events, .. } = direct.found;
+            // Only a proof needs no pilot runs. A numerical value near 1 has lost the digits of its complement.
+            let is_coarse = stop == Stop::Precision || exact && pilot_events > 0;
+            if estimate <= NEAR_ONE || !is_coarse || self.join()?.stop == Stop::Decided {
+                return Ok(());
+            }
+            if !self.try_complement(index, rest.filter(|_| !exact), rel_error, left(self))? {
+                if self.parts[index].solve_complement() {
+                    self.arithmetic.complement(index);
+                } else if !exact {
+                    self.notes.push(NO_COMPLEMENT.into());
+                }
+            }
         }
-        // Where the answer is itself the small part, the direct runs would be slower still.
-        let is_needed = is_alone && answer.estimate.abs() < 1.0 - NEAR_ONE;
-        let direct = &mut self.parts[index];
-        rest.tests = direct.tests;
-        let left = events.map(|events| events.saturating_sub(direct.found.events));
-        let attempt = left.map_or(COMPLEMENT_EVENTS, |left| COMPLEMENT_EVENTS.min(left / 2));
+        let (events, part) = (left(self), &mut self.parts[index]);
+        let is_done =
+            part.found.converged && (part.found.exact || part.found.rel_error() <= rel_error);
+        if is_done { Ok(()) } else { part.look(rel_error, events) }
+    }
+
+    /// Makes a short attempt at the `rest` of the quantity `index`, within so many `events`, and tells
+    /// whether that has taken its place.
+    fn try_complement(
+        &mut self,
+        index: usize,
+        rest: Option<Part>,
+        rel_error: f64,
+        events: Option<u64>,
+    ) -> Result<bool, Error> {
+        let Some(mut rest) = rest else { return Ok(false) };
+        (rest.tests, rest.request.ceiling) = (self.parts[index].tests, SMALL);
+        let attempt = events.map_or(COMPLEMENT_EVENTS, |left| COMPLEMENT_EVENTS.min(left / 2));
         rest.look(rel_error.max(ROUGH), Some(attempt))?;
-        let left = left.map(|left| left.saturating_sub(rest.found.events));
-        if rest.found.converged || is_rounded || is_needed && rest.found.hits > 0 {
-            std::mem::swap(direct, &mut rest);
+        rest.request.ceiling = f64::INFINITY;
+        // Where it is all that is asked, it is wanted however long it takes.
+        let is_alone = self.parts.len() == 1 && !self.arithmetic.is_requirement;
+        let Estimate { converged, hits, estimate, .. } = rest.found;
+        let is_taken = (converged || is_alone && hits > 0) && estimate < SMALL;
+        if is_taken {
+            std::mem::swap(&mut self.parts[index], &mut rest);
             self.arithmetic.complement(index);
-        } else {
-            self.notes.push(NO_COMPLEMENT.into());
-        }
-        if !direct.found.converged {
-            direct.look(rel_error, left)?;
         }
         self.discarded += rest.found.events + rest.found.pilot_events;
-        Ok(())
+        Ok(is_taken)
     }
 
     /// Whether the work has gone on for long, and no limit will end it.

@@ -1,13 +1,16 @@
 //! Numerical values.
 
+use std::time::Duration;
+
 use seldom_solver::{Budget, enclose};
 use seldom_source::Diagnostic;
 use serde::Serialize;
 
 use super::counters::with_counters;
 use crate::arithmetic::{Arithmetic, Enclosure, Overlap};
+use crate::request::Limits;
 use crate::result::serialize_number;
-use crate::{Constants, Decision, Error, Model, Property};
+use crate::{Constants, Decision, Error, Model, Monitor, Property, Stop};
 
 /// An error up to this share of a value does not show in the seven digits that are printed.
 const INVISIBLE: f64 = 1e-8;
@@ -47,14 +50,31 @@ impl Model {
     /// The model must be Markovian, once Erlang and hyperexponential clocks are expanded into
     /// phases, and have at most a few million states that matter.
     pub fn solve(&self, property: &Property) -> Result<Solution, Error> {
+        self.solve_with(property, None, &Monitor::default())
+    }
+
+    /// The same as [`Model::solve`], with a `monitor` to watch it. If that or the `time_limit` ends
+    /// the work, the result is [`Error::Stopped`].
+    pub fn solve_with(
+        &self,
+        property: &Property,
+        time_limit: Option<Duration>,
+        monitor: &Monitor,
+    ) -> Result<Solution, Error> {
         self.check_constants()?;
         self.check_owns(property)?;
-        let (model, name) = self.resolved_for(property)?;
+        let limits = Limits::new(monitor.clone(), time_limit);
+        let stopped = || Error::Stopped(limits.reached().unwrap_or(Stop::TimeLimit));
+        let (model, name) = self.resolved_within(property, &limits)?.ok_or_else(stopped)?;
+        let budget = limits.watching(Budget::FULL);
         let (network, formula) = (model.network_to_solve(&property.0)?, &property.0.formula);
         let mut parts = Vec::new();
         for quantity in &formula.quantities {
             let (network, query) = with_counters(&network, quantity, &property.0.origin)?;
-            parts.push(enclose(&network, &query, Budget::FULL).map_err(Diagnostic::from)?);
+            parts.push(enclose(&network, &query, &budget).map_err(|error| match error {
+                seldom_solver::Error::Stopped => stopped(),
+                error => Diagnostic::from(error).into(),
+            })?);
         }
         let arithmetic = Arithmetic::of(formula);
         let overlap = if parts.iter().all(is_sharp) { Overlap::IsEqual } else { Overlap::IsOpen };

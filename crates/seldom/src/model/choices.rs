@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use seldom_validity::{Unresolved, check_choices, is_automaton, resolve_uniformly};
 
+use crate::request::Limits;
 use crate::{Error, Model, Property};
 
 /// What a result's name says if its model's choices were resolved.
@@ -25,14 +26,25 @@ impl Model {
         self.tree.is_none() && is_automaton(&self.network)
     }
 
-    /// A model whose runs give the value of `property`, and the name for the result.
-    pub(crate) fn resolved_for(
+    /// A model whose runs give the value of `property`, and the name for the result; none if the
+    /// `limits` are reached first.
+    pub(crate) fn resolved_within(
         &self,
         property: &Property,
-    ) -> Result<(Cow<'_, Self>, String), Error> {
+        limits: &Limits,
+    ) -> Result<Option<(Cow<'_, Self>, String)>, Error> {
+        if !self.may_leave_choices() {
+            return Ok(Some((Cow::Borrowed(self), property.to_string())));
+        }
+        let (model, property) = (self.clone(), property.clone());
+        let found = limits.wait_for(move || model.resolved_for(&property)).transpose()?;
+        Ok(found.map(|(model, name)| (Cow::Owned(model), name)))
+    }
+
+    fn resolved_for(self, property: &Property) -> Result<(Self, String), Error> {
         let mut is_open = false;
-        for quantity in property.0.formula.quantities.iter().filter(|_| self.may_leave_choices()) {
-            match check_choices(&self.network, quantity) {
+        for quantity in &property.0.formula.quantities {
+            match check_choices(&self.network.started_for(quantity), quantity) {
                 Ok(()) => {}
                 Err(Unresolved::Choice(_)) if self.has_uniform_choices => is_open = true,
                 Err(Unresolved::Choice(error)) => {
@@ -44,9 +56,9 @@ impl Model {
             }
         }
         if !is_open {
-            return Ok((Cow::Borrowed(self), property.to_string()));
+            return Ok((self, property.to_string()));
         }
-        let resolved = Self { network: resolve_uniformly(&self.network).into(), ..self.clone() };
-        Ok((Cow::Owned(resolved), format!("{property} ({RESOLVED})")))
+        let resolved = Self { network: resolve_uniformly(&self.network).into(), ..self };
+        Ok((resolved, format!("{property} ({RESOLVED})")))
     }
 }

@@ -22,7 +22,8 @@ impl Model {
     /// The values that the constants given on loading have come to.
     pub fn constants(&self) -> Constants {
         let evaluated = |(name, _): &(String, String)| {
-            let definition = self.network.definitions.get(name)?;
+            let definition =
+                self.network.picked.get(name).or(self.network.definitions.get(name))?;
             let value: Value = match (definition.kind, definition.value.constant()?) {
                 (Type::Bool, value) => (value != 0.0).into(),
                 (Type::Int, value) => (value as i64).into(),
@@ -43,7 +44,10 @@ impl Model {
         let is_constant = |name: &str| {
             definitions.get(name).is_some_and(|definition| definition.value.constant().is_some())
         };
-        let Some((name, _)) = self.constants.iter().find(|(name, _)| !is_constant(name)) else {
+        let mut names = self.constants.iter().map(|(name, _)| name);
+        let Some(name) =
+            names.find(|&it| !is_constant(it) && !self.network.picked.contains_key(it))
+        else {
             return Ok(());
         };
         let mut known: Vec<&str> =
@@ -52,6 +56,8 @@ impl Model {
         known.extend((self.tree.is_some() && !is_constant("T")).then_some("T"));
         let hint = if is_constant(&format!("{name}[0]")) {
             format!("it is an array: set one entry at a time, as in `--const '{name}[0]=VALUE'`")
+        } else if self.network.variables.iter().any(|variable| variable.name == *name) {
+            "it is a variable, and the model does not leave its initial value open".into()
         } else if let Some(meant) = closest(name, known.iter().copied()) {
             format!("did you mean `{meant}`?")
         } else if known.is_empty() {

@@ -3,9 +3,9 @@
 use std::fmt;
 use std::path::Path;
 
-use seldom_galileo::{Purpose, Tree};
+use seldom_galileo::{Dialect, Purpose, Tree, is_json_tree};
 use seldom_model::{Model, Property};
-use seldom_source::{Diagnostic, Source};
+use seldom_source::{Diagnostic, Source, name_decimal_comma};
 
 type Constants = [(String, String)];
 /// A reader of a short text about a model.
@@ -26,6 +26,7 @@ impl Language {
         match extension.to_ascii_lowercase().to_str() {
             Some("sa" | "iosa") => Self::Iosa,
             Some("prism" | "pm" | "sm" | "nm") => Self::Prism,
+            Some("json") if is_json_tree(source.text()) => Self::Galileo,
             Some("jani" | "json") => Self::Jani,
             Some("dft") => Self::Galileo,
             _ => Self::of_text(source.text()),
@@ -48,7 +49,9 @@ impl Language {
             "nondeterministic",
         ];
         let names_top = |word: &str| word.split(['"', ';']).any(|it| it == "toplevel");
-        if text.trim_start().starts_with('{') {
+        if is_json_tree(text) {
+            Self::Galileo
+        } else if text.trim_start().starts_with('{') {
             Self::Jani
         } else if words(text).any(names_top) && !words(text).any(|word| word == "endmodule") {
             Self::Galileo
@@ -64,16 +67,24 @@ impl Language {
         self,
         source: &Source,
         constants: &Constants,
+        dialect: Option<Dialect>,
     ) -> Result<(Model, Option<Tree>), Diagnostic> {
-        Ok(match self {
-            Self::Iosa => (seldom_iosa::parse_model(source, constants)?, None),
-            Self::Prism => (seldom_prism::parse_model(source, constants)?, None),
-            Self::Jani => (seldom_jani::parse_model(source, constants)?, None),
+        let parse = match self {
             Self::Galileo => {
-                let tree = Tree::read(source, constants)?;
-                (tree.model(Purpose::Simulation)?, Some(tree))
+                let tree = Tree::read(source, constants, dialect)?;
+                return Ok((tree.model(Purpose::Simulation)?, Some(tree)));
             }
-        })
+            _ if dialect.is_some() => {
+                return Err(Diagnostic::error(
+                    "only a fault tree in the Galileo format has a dialect",
+                )
+                .with_hint(format!("leave out `--dialect`: {} is in {self}", source.name())));
+            }
+            Self::Iosa => seldom_iosa::parse_model,
+            Self::Prism => seldom_prism::parse_model,
+            Self::Jani => seldom_jani::parse_model,
+        };
+        Ok((parse(source, constants).map_err(name_decimal_comma)?, None))
     }
 
     pub(super) fn parse_properties(
@@ -87,6 +98,7 @@ impl Language {
         } else {
             seldom_prism::parse_properties(model, source, constants)
         }
+        .map_err(name_decimal_comma)
     }
 
     pub(super) fn parse_property(
@@ -99,6 +111,7 @@ impl Language {
         } else {
             seldom_prism::parse_property(model, source)
         }
+        .map_err(name_decimal_comma)
     }
 
     /// The first operator tells the syntax; without one, the model's language does.

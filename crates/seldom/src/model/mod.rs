@@ -12,11 +12,12 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use seldom_galileo::Tree;
+use seldom_galileo::{Dialect, Tree};
 use seldom_source::{Diagnostic, Source};
 use sha2::{Digest, Sha256};
 
 use crate::property::ModelId;
+use crate::stored::OpenStores;
 use crate::{Error, Property};
 pub use check::Summary;
 use language::Language;
@@ -40,14 +41,17 @@ pub struct Model {
     properties: Vec<Property>,
     warnings: Vec<Diagnostic>,
     has_uniform_choices: bool,
+    /// The files that its sweep keeps open.
+    pub(crate) stores: Option<OpenStores>,
 }
 
 impl Model {
     /// Reads and checks the model at `path`, with these values for its constants.
     ///
-    /// The extension tells the language or, failing that, the content does.
+    /// The extension tells the language or, failing that, the content does. Where the model has
+    /// several initial states, `constants` may also name variables, to pick among those.
     pub fn load(path: impl AsRef<Path>, constants: &[(&str, &str)]) -> Result<Self, Error> {
-        Self::from_source(Source::read(path.as_ref())?, constants)
+        Self::from_source(Source::read(path.as_ref())?, constants, None)
     }
 
     /// Does what [`Model::load`] does, for a file called `name` that holds `text`.
@@ -57,15 +61,19 @@ impl Model {
 
     /// Does what [`Model::load`] does, for a stream called `name`.
     pub fn read(name: &str, input: impl Read, constants: &[(&str, &str)]) -> Result<Self, Error> {
-        Self::from_source(Source::from_reader(name, input)?, constants)
+        Self::from_source(Source::from_reader(name, input)?, constants, None)
     }
 
-    fn from_source(source: Source, constants: &[(&str, &str)]) -> Result<Self, Error> {
+    fn from_source(
+        source: Source,
+        constants: &[(&str, &str)],
+        dialect: Option<Dialect>,
+    ) -> Result<Self, Error> {
         let constants = constants::distinct(constants)?;
         let language = Language::of(&source);
-        let (network, tree) = language.parse_model(&source, &constants)?;
+        let (network, tree) = language.parse_model(&source, &constants, dialect)?;
         let sources = vec![source];
-        let id = hash(&sources, &constants).finalize().into();
+        let id = hash(&sources, &constants, tree.as_ref()).finalize().into();
         let mut properties = Property::all_of(&network, id);
         let warnings = match &tree {
             Some(tree) => {
@@ -86,6 +94,7 @@ impl Model {
             properties,
             warnings,
             has_uniform_choices: false,
+            stores: None,
         })
     }
 
@@ -149,14 +158,15 @@ impl Model {
         for (name, value) in constants.iter_mut().filter(|(name, _)| self.swept.contains(name)) {
             text += &format!(", {name}={}", std::mem::take(value));
         }
-        (text, format!("{:x}", hash(&self.sources, &constants).finalize()))
+        (text, format!("{:x}", hash(&self.sources, &constants, self.tree.as_ref()).finalize()))
     }
 }
 
-fn hash(sources: &[Source], constants: &[(String, String)]) -> Sha256 {
+fn hash(sources: &[Source], constants: &[(String, String)], tree: Option<&Tree>) -> Sha256 {
+    let reading = tree.map(Tree::reading).filter(|it| !it.is_empty());
     let constants = constants.iter().flat_map(|(name, value)| [&**name, &**value]);
     let mut hash = Sha256::new();
-    for part in sources.iter().map(Source::text).chain(constants) {
+    for part in sources.iter().map(Source::text).chain(constants).chain(reading.as_deref()) {
         hash.update((part.len() as u64).to_le_bytes());
         hash.update(part);
     }

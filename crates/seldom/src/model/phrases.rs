@@ -1,7 +1,7 @@
 //! Short texts about a model: a property, an expression, a kind of event.
 
 use seldom_model::{Events, Expr};
-use seldom_source::{Diagnostic, Severity, Source, closest};
+use seldom_source::{Diagnostic, Severity, Source, closest, misspelt_keyword};
 
 use crate::{Composition, Error, Importance, Model, Property};
 
@@ -63,7 +63,7 @@ impl Model {
 
 /// A misspelt keyword is read as an expression; this says what it was probably meant to be.
 fn or_keyword<T>(error: Diagnostic, text: &str, keywords: &[(&str, T)]) -> Error {
-    match closest(text, keywords.iter().map(|(name, _)| *name)) {
+    match misspelt_keyword(text, keywords.iter().map(|(name, _)| *name)) {
         Some(meant) => error.with_hint(format!("did you mean `{meant}`?")).into(),
         None => error.into(),
     }

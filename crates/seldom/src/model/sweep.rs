@@ -7,7 +7,8 @@ use std::path::Path;
 use seldom_source::Source;
 
 use crate::settings::spelling::{number, parse_number};
-use crate::{Error, Model};
+use crate::stored::OpenStores;
+use crate::{Dialect, Error, Model};
 
 /// The most points. More are a slip of the hand, such as a step that is too small by some orders.
 const MOST_POINTS: usize = 100_000;
@@ -15,7 +16,8 @@ const MOST_POINTS: usize = 100_000;
 /// The text of a model, with a list of values for some of its constants.
 ///
 /// Each point gives the result that the model would give if it were loaded with those values. One
-/// [checkpoint](crate::Settings::checkpoint) or set-up file serves all points.
+/// [checkpoint](crate::Settings::checkpoint) or set-up file serves all points. It stays open, and
+/// locked against other processes, for as long as the sweep or a model of its points exists.
 ///
 /// ```
 /// let tandem = seldom::Example::named("tandem")?;
@@ -32,7 +34,9 @@ pub struct Sweep {
     properties: Option<Source>,
     fixed: Vec<(String, String)>,
     swept: Vec<(String, Vec<String>)>,
+    dialect: Option<Dialect>,
     has_uniform_choices: bool,
+    stores: OpenStores,
 }
 
 /// One value for each constant of a [`Sweep`]. It displays as `C=4, lambda=2`.
@@ -42,7 +46,9 @@ pub struct Point {
     properties: Option<Source>,
     fixed: Vec<(String, String)>,
     swept: Vec<(String, String)>,
+    dialect: Option<Dialect>,
     has_uniform_choices: bool,
+    stores: OpenStores,
 }
 
 impl Sweep {
@@ -58,7 +64,15 @@ impl Sweep {
 
     fn from_source(model: Source, constants: &[(&str, &str)]) -> Result<Self, Error> {
         let fixed = super::constants::distinct(constants)?;
-        Ok(Self { model, properties: None, fixed, swept: Vec::new(), has_uniform_choices: false })
+        Ok(Self {
+            model,
+            properties: None,
+            fixed,
+            swept: Vec::new(),
+            dialect: None,
+            has_uniform_choices: false,
+            stores: OpenStores::default(),
+        })
     }
 
     /// The same with the properties of the file at `path`, as by [`Model::with_properties`].
@@ -70,6 +84,12 @@ impl Sweep {
     #[must_use]
     pub fn with_uniform_choices(self) -> Self {
         Self { has_uniform_choices: true, ..self }
+    }
+
+    /// The same with its fault tree read in `dialect`, whatever its keywords.
+    #[must_use]
+    pub fn with_dialect(self, dialect: Dialect) -> Self {
+        Self { dialect: Some(dialect), ..self }
     }
 
     /// Gives the constant `name` each of `values` at each point so far.
@@ -124,6 +144,8 @@ impl Sweep {
                 properties: self.properties.clone(),
                 fixed: self.fixed.clone(),
                 swept: self.swept.iter().map(pick).collect(),
+                dialect: self.dialect,
+                stores: self.stores.clone(),
                 has_uniform_choices: self.has_uniform_choices,
             }
         })
@@ -139,8 +161,9 @@ impl Point {
     pub fn model(&self) -> Result<Model, Error> {
         let constants = self.fixed.iter().chain(&self.swept);
         let constants = Vec::from_iter(constants.map(|(name, value)| (&**name, &**value)));
-        let mut model = Model::from_source(self.model.clone(), &constants)?;
+        let mut model = Model::from_source(self.model.clone(), &constants, self.dialect)?;
         model.has_uniform_choices = self.has_uniform_choices;
+        model.stores = Some(self.stores.clone());
         model.swept = self.swept.iter().map(|(name, _)| name.clone()).collect();
         match &self.properties {
             Some(file) => model.with_properties_of(file.clone()),

@@ -16,6 +16,8 @@ use crate::{Error, Model};
 pub struct TreeSummary {
     /// The name of the top event.
     pub top: String,
+    /// The tool whose reading of the format holds.
+    pub dialect: String,
     /// The number of basic events.
     pub leaves: usize,
     /// How many of them are repaired or inspected.
@@ -54,6 +56,7 @@ impl TreeSummary {
             |seldom_galileo::CutSet { leaves, probability }| CutSet { leaves, probability };
         Self {
             top: tree.top().into(),
+            dialect: tree.dialect().to_string(),
             leaves: size.leaves,
             repairable_leaves: size.repairable_leaves,
             gates: size.gates,

@@ -5,8 +5,10 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use seldom_solver::{Budget, Work};
+
 use super::Abort;
-use crate::{Monitor, Stop};
+use crate::{Monitor, Phase, Progress, Stop};
 
 /// How long past its limit a set-up is waited for. Pilot runs notice a limit within milliseconds.
 const GRACE: Duration = Duration::from_millis(100);
@@ -62,6 +64,16 @@ impl Limits {
     /// The same, for work that has no result yet.
     pub fn check(&self) -> Result<(), Abort> {
         self.reached().map_or(Ok(()), |_| Err(Abort::Stopped))
+    }
+
+    /// `budget`, with the solver reporting to the monitor, and ending when a limit is reached.
+    pub fn watching(&self, budget: Budget) -> Budget {
+        let limits = self.clone();
+        budget.watched(move |Work { states, done }| {
+            let phase = if done.is_some() { Phase::Solving } else { Phase::Listing };
+            limits.monitor.report(&Progress { phase, done, states, latest: None });
+            limits.reached().is_none()
+        })
     }
 
     /// Says that the runs begin. They may not if [`Limits::wait_for`] has given up on them.

@@ -2,10 +2,12 @@
 
 mod limits;
 
+use seldom_solver::SMALLEST;
 use seldom_source::Diagnostic;
 use seldom_splitting::Halt;
 
 pub(crate) use self::limits::Limits;
+use crate::stored::OpenStores;
 use crate::{Error, Estimate, Monitor, Settings, Stop, WarningKind};
 
 /// One question, with all that the user has said of how to answer it.
@@ -24,6 +26,9 @@ pub(crate) struct Request {
     pub limits: Limits,
     /// The value above which the runs end early, doubts or not, as its complement is wanted instead.
     pub ceiling: f64,
+    /// How many looks at the same quantity have come before this one.
+    pub look: usize,
+    pub stores: OpenStores,
 }
 
 impl Request {
@@ -38,7 +43,8 @@ impl Request {
         settings.validate()?;
         let limits = Limits::new(monitor.clone(), settings.time_limit);
         let (asked, settings) = (settings.clone(), settings.clone());
-        Ok(Self { name, property, model, asked, settings, limits, ceiling: f64::INFINITY })
+        let (ceiling, stores) = (f64::INFINITY, OpenStores::default());
+        Ok(Self { name, property, model, asked, settings, limits, ceiling, look: 0, stores })
     }
 
     /// Its result if a limit ends it during the set-up.
@@ -60,6 +66,14 @@ impl Request {
         }
         .with_warnings([WarningKind::Incomplete.says(stopped)])
     }
+
+    /// Its result if the value is too small for floating-point numbers.
+    pub fn underflowed(&self, pilot_events: u64) -> Estimate {
+        let warning =
+            format!("the value is positive, but below {SMALLEST:e}: too small to estimate");
+        Estimate { upper: SMALLEST, stop: Stop::Incomplete, ..self.unfinished(pilot_events) }
+            .with_warnings([WarningKind::NearZero.says(warning)])
+    }
 }
 
 /// Why a stage has no result.
@@ -67,6 +81,8 @@ pub(crate) enum Abort {
     Failed(Error),
     /// A limit was reached before any run was made.
     Stopped,
+    /// The value is too small for any run to score it.
+    Underflow,
 }
 
 impl From<Error> for Abort {

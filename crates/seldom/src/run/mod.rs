@@ -63,6 +63,7 @@ pub(crate) fn estimate(
         Ok(estimate) => Ok(estimate),
         Err(Abort::Failed(error)) => Err(error),
         Err(Abort::Stopped) => Ok(request.unfinished(pilot_events)),
+        Err(Abort::Underflow) => Ok(request.underflowed(pilot_events)),
     }
 }
 
@@ -74,8 +75,8 @@ fn stages(
 ) -> Result<Estimate, Abort> {
     let admits = |setup: &Setup| subject.admits(setup);
     let (given, asked) = setup_file::read(request, admits)?.unzip();
-    setup_file::check_target(request)?;
-    let mut checkpoint = Checkpoint::open(request)?;
+    let target = setup_file::Target::open(request)?;
+    let checkpoint = Checkpoint::open(request)?;
     let usable = given.as_ref().filter(|it| it.is_usable());
     let kept = checkpoint.as_ref().map(|file| file.setup(admits, usable)).transpose()?.flatten();
     let is_replaced = kept.iter().chain(&given).any(|it| it.is_superseded);
@@ -96,9 +97,9 @@ fn stages(
             (Setup { pilot_events, check_events, ..setup }, ready)
         }
     };
-    setup_file::write(request, &setup)?;
+    target.map_or(Ok(()), |file| file.write(request, &setup))?;
 
-    let sampling = Sampling::new(request, &setup, sampled, checkpoint.as_mut())?;
+    let sampling = Sampling::new(request, &setup, sampled, checkpoint)?;
     let (sampled, stop) = subject.sample(sampling, ready)?;
 
     let shard = ShardRecord::of(request, &setup, &sampled.samples);

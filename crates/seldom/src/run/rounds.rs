@@ -22,7 +22,7 @@ pub(crate) struct Sampling<'a> {
     /// The runs to make, if their number is fixed.
     pub(super) quota: Option<u64>,
     sampled: Sampled,
-    checkpoint: Option<&'a mut Checkpoint>,
+    checkpoint: Option<Checkpoint<'a>>,
 }
 
 impl<'a> Sampling<'a> {
@@ -31,7 +31,7 @@ impl<'a> Sampling<'a> {
         request: &'a Request,
         setup: &'a Setup,
         earlier: Option<Sampled>,
-        mut checkpoint: Option<&'a mut Checkpoint>,
+        mut checkpoint: Option<Checkpoint<'a>>,
     ) -> Result<Self, Error> {
         let quota = quota(&request.settings, setup);
         if let Some(shard) = request.settings.shard.filter(|_| quota == Some(0)) {
@@ -67,9 +67,15 @@ impl<'a> Sampling<'a> {
     ) -> Result<(Sampled, Stop), Abort> {
         let Request { settings, limits, .. } = self.request;
         limits.begin_sampling()?;
-        if self.sampled.samples.runs() > 0 {
-            let latest = Some(Verdict::of(&self.sampled.samples, self.setup, settings).snapshot);
-            limits.monitor.report(&Progress { phase: Phase::Resuming, latest, done: None });
+        if let Some(kept) =
+            self.checkpoint.as_ref().and_then(Checkpoint::latest).filter(|it| it.runs() > 0)
+        {
+            let latest = Some(Verdict::of(kept, self.setup, settings).snapshot);
+            limits.monitor.report(&Progress {
+                phase: Phase::Resuming,
+                latest,
+                ..Progress::default()
+            });
         }
         let stop = loop {
             self.keep()?;
@@ -86,7 +92,7 @@ impl<'a> Sampling<'a> {
                 Err(Halt::Fault(error)) => return Err(error.into()),
             }
         };
-        self.checkpoint.map_or(Ok(()), Checkpoint::save)?;
+        self.checkpoint.as_mut().map_or(Ok(()), Checkpoint::save)?;
         Ok((self.sampled, stop))
     }
 
@@ -123,6 +129,8 @@ impl<'a> Sampling<'a> {
         if latest.runs == 0 {
             return;
         }
+        // A look begins where the one before it has ended.
+        history.pop_if(|last| last.runs == latest.runs);
         if history.len() >= HISTORY {
             *history = history.iter().copied().step_by(2).collect();
         }
@@ -135,6 +143,11 @@ impl<'a> Sampling<'a> {
         let elapsed = limits.started.elapsed();
         let by_time = settings.time_limit.map_or(0.0, |limit| elapsed.div_duration_f64(limit));
         let done = Some(by_runs.max(by_events).max(by_time).min(1.0)).filter(|&done| done > 0.0);
-        limits.monitor.report(&Progress { phase: Phase::Sampling, latest: Some(latest), done });
+        limits.monitor.report(&Progress {
+            phase: Phase::Sampling,
+            latest: Some(latest),
+            done,
+            ..Progress::default()
+        });
     }
 }

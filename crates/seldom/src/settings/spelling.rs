@@ -27,7 +27,7 @@ pub(crate) fn name_of<T: PartialEq>(choice: &T, choices: &[(&'static str, T)]) -
 /// The error for a `text` that is none of `choices`, nor of the `other` forms.
 pub(crate) fn unknown<T>(what: &str, text: &str, choices: &[(&str, T)], other: &[&str]) -> Error {
     let names = || choices.iter().map(|(name, _)| *name);
-    let hint = match seldom_source::closest(text, names()) {
+    let hint = match seldom_source::misspelt_keyword(text, names()) {
         Some(name) => format!("did you mean `{name}`?"),
         None => {
             let all: Vec<_> = names().chain(other.iter().copied()).collect();

@@ -2,6 +2,7 @@
 
 use super::{Engine, Importance, Settings, Shard, Thresholds, WarmUp};
 use crate::Error;
+use crate::file::resolved;
 
 /// The options that only splitting has a use for.
 const SPLITTING: &[&str] = &[
@@ -42,7 +43,18 @@ impl Settings {
         self.thresholds.validate()?;
         self.validate_engine()?;
         self.validate_splitting()?;
+        self.validate_files()?;
         self.validate_shard()
+    }
+
+    fn validate_files(&self) -> Result<(), Error> {
+        let Some(checkpoint) = self.checkpoint.as_deref().map(resolved) else { return Ok(()) };
+        for (option, path) in [("--setup", &self.setup), ("--save-setup", &self.save_setup)] {
+            let message = format!("--checkpoint and {option} name the same file");
+            let differs = path.as_deref().is_none_or(|path| resolved(path) != checkpoint);
+            require(differs, &message, "give each a file of its own")?;
+        }
+        Ok(())
     }
 
     fn validate_ranges(&self) -> Result<(), Error> {

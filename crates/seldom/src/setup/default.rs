@@ -9,7 +9,8 @@ use seldom_importance::goal_states;
 use seldom_maths::square;
 use seldom_model::{Expr, FoldOp, Query};
 use seldom_sim::ForcedModel;
-use seldom_solver::{Budget, solve_within};
+use seldom_solver::{Budget, Error as SolveError, solve_within};
+use seldom_source::Diagnostic;
 use seldom_splitting::{Cancel, Splitting};
 
 use super::backend::{Backend, with_process};
@@ -131,6 +132,10 @@ impl<'m> ModelQuery<'m> {
             && let Some(solved) = self.solved_in_place_of_runs(asked)
         {
             return Ok((solved, None));
+        }
+
+        if race.work().is_infinite() {
+            self.check_range(race)?;
         }
 
         let mut learned = None;
@@ -271,6 +276,20 @@ impl<'m> ModelQuery<'m> {
             ..weighted::subject(self.task, asked, cancelled)
         };
         Ok(Planner::new(ForcedModel::new(model, &observer)?, subject)?)
+    }
+
+    /// Gives up on a value that floating-point numbers cannot hold, and that no run will ever score.
+    fn check_range(&self, race: &Race<ForcedModel>) -> Result<(), Abort> {
+        let has_bounded_clock =
+            self.simplest.clocks.iter().any(|it| !it.distribution.has_full_support());
+        match race.states.map(|_| solve_within(self.simplest, self.query, Budget::BRIEF)) {
+            Some(Err(SolveError::Underflow)) => Err(Abort::Underflow),
+            Some(Err(error @ SolveError::TooLarge)) => Err(Diagnostic::from(error).into()),
+            _ if race.ceiling() == 0.0 && !has_bounded_clock && !self.simplest.is_memoryless() => {
+                Err(Abort::Underflow)
+            }
+            _ => Ok(()),
+        }
     }
 
     /// The numerical value, if the solver finds it within `budget`.

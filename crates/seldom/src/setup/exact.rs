@@ -1,7 +1,7 @@
 //! Values that are proven to be 0 or 1.
 
 use seldom_importance::may_reach;
-use seldom_model::{Expr, FirstChoice, Horizon, Model, Query, Semantics, outcomes};
+use seldom_model::{Expr, FirstChoice, Horizon, Model, Query, Semantics, Timing, outcomes};
 use seldom_solver::{Algorithm, Budget, Solution, solve_within};
 use seldom_source::Diagnostic;
 use seldom_tuning::StateGraph;
@@ -113,6 +113,37 @@ impl Setup {
         let notes = vec![format!("the value is {what}: {why}")];
         Self { notes, ..Self::new(EngineSetup::Exact(value), MethodOptions::default()) }
     }
+}
+
+/// Those of the `times` of a curve at which the graph of a DTMC shows that the value is 0.
+pub(super) fn zero_times(model: &Model, query: &Query, times: &[f64]) -> Vec<f64> {
+    /// Each time takes a search of the states that lie so many steps from the start.
+    const MOST_TIMES: usize = 100;
+    let mut zeros = Vec::new();
+    for &time in times.iter().take(MOST_TIMES).filter(|_| model.timing == Timing::Steps) {
+        let mut earlier = query.clone();
+        let is_instant = match &mut earlier {
+            Query::Until { earliest, deadline, .. } => {
+                (*earliest, *deadline) = (earliest.min(time), Some(time));
+                *earliest > 0.0
+            }
+            Query::Reward { horizon: horizon @ Horizon::At(_), .. } => {
+                *horizon = Horizon::At(time);
+                true
+            }
+            Query::Reward { horizon, .. } => {
+                *horizon = Horizon::UpTo(time);
+                false
+            }
+            _ => break,
+        };
+        match solve_within(model, &earlier, Budget::BRIEF) {
+            Ok(found) if found.value == 0.0 && found.error == [0.0; 2] => zeros.push(time),
+            Ok(_) if is_instant => {}
+            _ => break,
+        }
+    }
+    zeros
 }
 
 /// Whether every run starts in the goal of a transient query, or the goal is all states.

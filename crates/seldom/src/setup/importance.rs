@@ -1,7 +1,7 @@
 //! The importance function that the settings name, or the best that can be had.
 
 use seldom_importance::{compositional, monolithic};
-use seldom_model::{Expr, Query};
+use seldom_model::{Expr, Model, Query};
 use seldom_sim::{Compiled, Observer};
 use seldom_source::Diagnostic;
 use seldom_splitting::{Average, End, Objective, RunRules, WarmUp};
@@ -19,6 +19,15 @@ use crate::{Composition, Engine, Error, Importance};
 const LEARNING_EVENTS: u64 = 200_000_000;
 /// The memory for the states when a solved importance is asked for by name: some seconds' work.
 const LARGE_GRAPH_BYTES: usize = 150 << 20;
+
+/// The levels that pilots are sized for, whose errors add up.
+pub(super) const MANY_LEVELS: usize = 30;
+
+/// The states of a Markov chain that has fewer than that. There is nothing to learn about it, and
+/// short pilots place its thresholds.
+pub(super) fn few_levels(model: &Model, graph: Option<&StateGraph>) -> Option<usize> {
+    graph.map(StateGraph::states).filter(|&states| states < MANY_LEVELS && model.is_memoryless())
+}
 
 /// What is known before the importance function is chosen.
 pub(super) struct Findings<'a> {
@@ -51,6 +60,9 @@ impl ModelQuery<'_> {
                 return Ok(Some((MethodOptions { engine: Engine::MonteCarlo, ..options }, None)));
             }
             Importance::Auto if timeless && findings.graph.is_some() => Importance::Solved,
+            Importance::Auto if few_levels(network, findings.graph.as_ref()).is_some() => {
+                Importance::Solved
+            }
             Importance::Auto => Importance::Learned,
             named => named.clone(),
         };

@@ -5,6 +5,7 @@ use seldom_splitting::Cancel;
 
 use super::backend::Backend;
 use super::default::Form;
+use super::exact::zero_times;
 use super::model::{Made, ModelQuery, Ready};
 use super::{EngineSetup, Pilots, Program, Setup, sojourn};
 use crate::request::Abort;
@@ -25,7 +26,8 @@ impl<'m> ModelQuery<'m> {
             let (setup, backend) = self.set_up_named(pilots)?;
             (setup, backend.map(Ready::Splitting))
         };
-        Ok((Setup { curve, ..setup }, ready))
+        let zero_times = zero_times(self.relevant, self.query, &curve);
+        Ok((Setup { curve, zero_times, ..setup }, ready))
     }
 
     /// The set-up of one of the papers' methods, with its simulator unless the value is proven.

@@ -74,6 +74,9 @@ pub(crate) struct Setup {
     pub cross_check: CrossCheck,
     /// The times of the curve, if one is asked for.
     pub curve: Vec<f64>,
+    /// Those of them at which the value is proven to be 0.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub zero_times: Vec<f64>,
     /// Why the result may be off, whatever the samples.
     pub warnings: Vec<Warning>,
     /// Remarks that cast no doubt on it.
@@ -144,6 +147,7 @@ impl Setup {
             plain_cost: 1.0,
             cross_check: CrossCheck::default(),
             curve: Vec::new(),
+            zero_times: Vec::new(),
             warnings: Vec::new(),
             notes: Vec::new(),
             is_superseded: false,

@@ -21,7 +21,7 @@ const USUAL_SPLIT: u32 = 3;
 const THRESHOLD_EVENTS: u64 = 200_000_000;
 /// The up-crossings that the pilot waits for at each level. They give its probability to about 3%,
 /// so that the errors of dozens of levels do not add up to a flood or a lack of retrials.
-const CROSSINGS: usize = 1500;
+pub(super) const CROSSINGS: usize = 1500;
 /// The least default effort: enough trials that a level is seldom lost.
 const LEAST_EFFORT: u32 = 256;
 /// The most, whose states still fit into memory.
@@ -44,24 +44,25 @@ pub(crate) fn for_process(
     }
     let plain = plain_runs(pilots, process, query, &[])?;
     let guide = MethodOptions { engine: pilots.settings.engine, ..MethodOptions::default() };
-    let (_, mut setup) = choose(pilots, process, plain, guide)?;
+    let (_, mut setup) = choose(pilots, process, plain, guide, CROSSINGS)?;
     // A simulator has no clocks that could be drawn afresh.
     setup.options.resample = true;
     Ok(setup)
 }
 
 /// Chooses what is left open for a `process` that has its importance function. The `guide` names
-/// that function, and says whether the engine is plain Monte Carlo.
+/// that function, and says whether the engine is plain Monte Carlo. Each level gets so many `crossings`.
 pub(super) fn choose(
     pilots: &mut Pilots,
     process: &mut impl Process,
     plain: PlainRuns,
     guide: MethodOptions,
+    crossings: usize,
 ) -> Result<(Plan, Setup), Abort> {
     let asked = pilots.settings;
     let Balanced { thresholds, climb } = match guide.engine {
         Engine::MonteCarlo => Balanced::default(),
-        _ => thresholds(pilots, process, &plain.objective)?,
+        _ => thresholds(pilots, process, &plain.objective, crossings)?,
     };
     let levels = Levels::new(thresholds.iter().copied()).map_err(|error| {
         Error::input(error.to_string(), "use fewer thresholds, or smaller splits")
@@ -94,6 +95,7 @@ fn thresholds(
     pilots: &mut Pilots,
     process: &mut impl Process,
     objective: &Objective,
+    crossings: usize,
 ) -> Result<Balanced, Halt> {
     let (asked, rules) = (pilots.settings, RunRules::from(objective));
     let split = asked.split.unwrap_or(USUAL_SPLIT);
@@ -105,7 +107,7 @@ fn thresholds(
             Thresholds::Every(spacing) => every(pilot, *spacing, split)?,
             Thresholds::ExpectedSuccess => expected_success(pilot)?,
             Thresholds::Ams => adaptive(pilot, split, Renewal::Losers)?,
-            Thresholds::Auto if asked.split.is_none() => return balanced(pilot, CROSSINGS),
+            Thresholds::Auto if asked.split.is_none() => return balanced(pilot, crossings),
             Thresholds::Smc | Thresholds::Auto => adaptive(pilot, split, Renewal::All)?,
         };
         Ok(Balanced { thresholds, climb: None })

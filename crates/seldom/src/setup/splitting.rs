@@ -6,7 +6,7 @@ use seldom_tuning::StateGraph;
 
 use super::backend::{Backend, with_process};
 use super::exact::{GRAPH_BYTES, lost_states};
-use super::importance::Findings;
+use super::importance::{Findings, MANY_LEVELS, few_levels};
 use super::model::ModelQuery;
 use super::{CrossCheck, Pilots, Program, Setup, plan, timing};
 use crate::request::Abort;
@@ -55,6 +55,8 @@ impl<'m> ModelQuery<'m> {
         let mut backend = Backend::new(network, &observer, few_states)?;
         let plain = with_process!(&mut backend, process => timing::plain_runs(pilots, process, query, &network.clocks)?);
 
+        let levels = few_levels(network, graph.as_ref()).unwrap_or(MANY_LEVELS);
+        let crossings = plan::CROSSINGS * levels.max(2) / MANY_LEVELS;
         let findings = Findings { observer: &observer, backend: &backend, graph, plain: &plain };
         let Some((guide, importance)) = self.importance(pilots, findings)? else {
             return Ok((Setup::unreachable(), None));
@@ -64,8 +66,7 @@ impl<'m> ModelQuery<'m> {
             (observer.importance, program.importance) = (importance.clone(), importance);
             backend = Backend::new(network, &observer, few_states)?;
         }
-        let (plan, mut setup) =
-            with_process!(&mut backend, process => plan::choose(pilots, process, plain, guide)?);
+        let (plan, mut setup) = with_process!(&mut backend, process => plan::choose(pilots, process, plain, guide, crossings)?);
         setup.options.resample |= network.is_memoryless();
         setup.warnings.splice(0..0, has_traps.then(|| WarningKind::Trap.says(TRAPS)));
         let solved = solution.map(|it| it.value);

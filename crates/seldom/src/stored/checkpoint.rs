@@ -1,18 +1,18 @@
 //! `--checkpoint`: the work so far on each property, in one file.
 
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
-use super::{Identity, Place, Record, VERSION};
+use super::store::{Kind, Shared};
+use super::{Identity, Place, Record};
 use crate::request::Request;
 use crate::samples::{Sampled, Samples};
 use crate::setup::Setup;
 use crate::{Error, Shard};
 
-const FORMAT: &str = "seldom-checkpoint";
+const KIND: Kind = Kind { name: "checkpoint", format: "seldom-checkpoint", is_written: true };
 /// The pause between two saves is a tenth of the time worked so far, within these bounds. So a crash
 /// loses little, and saving costs little.
 const SHORTEST_PAUSE: Duration = Duration::from_millis(10);
@@ -22,58 +22,59 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 const FREE: [&str; 5] = ["confidence", "rel_error", "max_events", "interval", "runs"];
 
 #[derive(Serialize, Deserialize)]
-struct Contents {
-    format: String,
-    version: u64,
+struct Head {
     identity: Identity,
     shard: Option<Shard>,
-    /// By the text of the property.
-    properties: BTreeMap<String, Entry>,
 }
 
+/// The work on one quantity.
 #[derive(Serialize, Deserialize)]
 struct Entry {
     setup: Setup,
     sampled: Sampled,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    looks: Option<Looks>,
+}
+
+/// Where each look at a quantity but the latest has ended. What a look has found decides the next, so
+/// a resumed command must find the same.
+#[derive(Serialize, Deserialize)]
+struct Looks {
+    /// The [`FREE`] settings under which they were made.
+    asked: Vec<Value>,
+    ends: Vec<Sampled>,
 }
 
 /// The checkpoint file of one request.
-pub(crate) struct Checkpoint {
-    path: PathBuf,
-    contents: Contents,
-    property: String,
+pub(crate) struct Checkpoint<'r> {
+    request: &'r Request,
+    store: Shared,
+    head: Head,
+    entry: Option<Entry>,
+    /// Whether this look has ended before, so that the file has more than it will find.
+    is_repeated: bool,
     opened: Instant,
     saved: Instant,
 }
 
-fn place(path: &Path) -> Place<'_> {
-    Place { kind: "checkpoint", path }
-}
-
-impl Checkpoint {
+impl<'r> Checkpoint<'r> {
     /// Reads or starts the file that `request` names, if it names one.
-    pub fn open(request: &Request) -> Result<Option<Self>, Error> {
-        let Some(path) = request.settings.checkpoint.clone() else { return Ok(None) };
-        let mut contents = Contents {
-            format: FORMAT.into(),
-            version: VERSION,
-            identity: Identity::of(request),
-            shard: request.settings.shard,
-            properties: BTreeMap::new(),
-        };
-        if let Some(stored) = place(&path).open(FORMAT)? {
-            let earlier: Contents =
-                place(&path).read(Record::Checkpoint(&request.model), stored)?;
-            contents.must_continue(&earlier, place(&path))?;
-            contents.properties = earlier.properties;
+    pub fn open(request: &'r Request) -> Result<Option<Self>, Error> {
+        let Some(path) = &request.settings.checkpoint else { return Ok(None) };
+        let head = Head { identity: Identity::of(request), shard: request.settings.shard };
+        let store = request.stores.open(KIND, path, Record::Checkpoint(&request.model))?;
+        let mut file = store.lock();
+        if let Some(earlier) = file.head()? {
+            head.must_continue(&earlier, file.place())?;
         }
-        let (property, now) = (request.property.clone(), Instant::now());
-        let mut checkpoint = Self { path, contents, property, opened: now, saved: now };
+        let entry: Option<Entry> = file.get(&request.property)?;
         // A new file that cannot be written is found out before any time is spent.
-        if !checkpoint.contents.properties.contains_key(&checkpoint.property) {
-            checkpoint.save()?;
+        if entry.is_none() {
+            file.save(&head, None::<(_, &Entry)>)?;
         }
-        Ok(Some(checkpoint))
+        drop(file);
+        let now = Instant::now();
+        Ok(Some(Self { request, store, head, entry, is_repeated: false, opened: now, saved: now }))
     }
 
     /// The set-up that it holds, which must be the `given` one if there is any, unless it is of no more use.
@@ -82,37 +83,53 @@ impl Checkpoint {
         admits: impl Fn(&Setup) -> bool,
         given: Option<&Setup>,
     ) -> Result<Option<Setup>, Error> {
-        let Some(Entry { setup, .. }) = self.contents.properties.get(&self.property) else {
-            return Ok(None);
-        };
-        place(&self.path).check(setup, admits)?;
+        let Some(Entry { setup, .. }) = &self.entry else { return Ok(None) };
+        let file = self.store.lock();
+        file.place().check(setup, admits)?;
         if setup.is_usable() && given.is_some_and(|given| !given.has_method_of(setup)) {
-            let message = format!("{} was made with another set-up", place(&self.path));
+            let message = format!("{} was made with another set-up", file.place());
             return Err(Error::input(message, "leave out --setup to go on with the checkpoint's"));
         }
         Ok(Some(setup.clone()))
     }
 
-    /// Where the work stood, which goes on by `setup`.
+    /// Where this look stood, which goes on by `setup`.
     pub fn resume(&mut self, setup: &Setup) -> Result<Sampled, Error> {
-        let sampled = match self.contents.properties.remove(&self.property) {
-            None => Samples::new(setup).into(),
-            Some(entry) if setup.continues(&entry.setup) => entry.sampled,
-            Some(Entry { setup: theirs, sampled }) => {
-                Sampled { samples: sampled.samples.into_earlier(&theirs), ..sampled }
+        let (sampled, looks) = match self.entry.take() {
+            Some(entry) if setup.continues(&entry.setup) => (entry.sampled, entry.looks),
+            earlier => {
+                let pooled = |Entry { setup, sampled, .. }| Sampled {
+                    samples: sampled.samples.into_earlier(&setup),
+                    ..sampled
+                };
+                (earlier.map_or_else(|| Samples::new(setup).into(), pooled), None)
             }
         };
-        if !sampled.samples.are_of(setup) {
-            return Err(place(&self.path).damaged("its samples do not fit its method"));
+        let settings = serde_json::json!(self.head.identity.settings);
+        let asked = FREE.map(|name| settings[name].clone()).to_vec();
+        let mut ends = looks.filter(|it| it.asked == asked).map(|it| it.ends).unwrap_or_default();
+        // After a limit, the look before this one may have been cut short.
+        if ends.len() + 1 == self.request.look && self.request.limits.reached().is_none() {
+            ends.push(sampled.clone());
         }
-        let entry = Entry { setup: setup.clone(), sampled: sampled.clone() };
-        self.contents.properties.insert(self.property.clone(), entry);
-        Ok(sampled)
+        self.is_repeated = self.request.look < ends.len();
+        let start = ends.get(self.request.look).unwrap_or(&sampled).clone();
+        if !start.samples.are_of(setup) {
+            return Err(self.store.lock().place().damaged("its samples do not fit its method"));
+        }
+        let looks = (!ends.is_empty()).then_some(Looks { asked, ends });
+        self.entry = Some(Entry { setup: setup.clone(), sampled, looks });
+        Ok(start)
+    }
+
+    /// The most samples that it holds.
+    pub fn latest(&self) -> Option<&Samples> {
+        self.entry.as_ref().map(|entry| &entry.sampled.samples)
     }
 
     /// Takes note of what has been `sampled`, and saves it if it is time to.
     pub fn advance(&mut self, sampled: &Sampled) -> Result<(), Error> {
-        if let Some(entry) = self.contents.properties.get_mut(&self.property) {
+        if let Some(entry) = self.entry.as_mut().filter(|_| !self.is_repeated) {
             entry.sampled.clone_from(sampled);
         }
         let pause = (self.opened.elapsed() / 10).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
@@ -121,14 +138,15 @@ impl Checkpoint {
 
     /// Saves what was noted last.
     pub fn save(&mut self) -> Result<(), Error> {
-        place(&self.path).write(&self.contents)?;
+        let entry = self.entry.as_ref();
+        self.store.lock().save(&self.head, entry.map(|it| (&*self.request.property, it)))?;
         self.saved = Instant::now();
         Ok(())
     }
 }
 
-impl Contents {
-    /// Checks that `earlier` ones are of the same work as these.
+impl Head {
+    /// Checks that an `earlier` one is of the same work as this.
     fn must_continue(&self, earlier: &Self, place: Place) -> Result<(), Error> {
         let other_shard = (earlier.shard != self.shard).then(|| match earlier.shard {
             Some(shard) => format!("for the shard {shard}"),

@@ -69,6 +69,9 @@ const HOW_TO_MAKE: &str = "save the output of `seldom estimate --runs N --shard 
 
 fn lines(source: &Source) -> Result<Vec<Line>, Error> {
     let lines = serde_json::Deserializer::from_str(source.text()).into_iter::<Value>();
+    // A shard that was killed while it wrote leaves a part of its last line, which counts as missing.
+    let is_cut_short = |cause: &serde_json::Error| cause.is_eof() && source.text().starts_with('{');
+    let lines = lines.take_while(|line| !line.as_ref().is_err_and(is_cut_short));
     let name = source.name();
     let read = |line: serde_json::Result<Value>| {
         let line = line.map_err(|cause| {

@@ -8,6 +8,7 @@ mod merge;
 mod migrate;
 pub(crate) mod setup_file;
 mod shard;
+mod store;
 
 use std::path::Path;
 
@@ -20,9 +21,10 @@ pub(crate) use self::checkpoint::Checkpoint;
 pub use self::merge::merge;
 use self::migrate::{Record, migrate};
 pub(crate) use self::shard::{FormulaRecord, ShardRecord};
+pub(crate) use self::store::OpenStores;
 use crate::request::Request;
 use crate::setup::Setup;
-use crate::{Error, Settings, write_file};
+use crate::{Error, Settings};
 
 /// The version of all three formats. It must rise, and a migration be written, with any change to
 /// the stored types that a file of this version cannot be read into.
@@ -113,12 +115,6 @@ impl Place<'_> {
 
     fn parse<T: DeserializeOwned>(self, stored: Value) -> Result<T, Error> {
         serde_json::from_value(stored).map_err(|cause| self.damaged(cause))
-    }
-
-    fn write(self, record: &impl Serialize) -> Result<(), Error> {
-        let text = serde_json::to_string(record)
-            .map_err(|cause| Error::Write { path: self.path.into(), source: cause.into() })?;
-        write_file(self.path, text + "\n")
     }
 
     /// Checks that a `setup` that was read from here is one that the subject `admits`, if it is to be run.

@@ -1,25 +1,20 @@
 //! `--save-setup` and `--setup`: the set-up of each property, in one file.
 
-use std::collections::BTreeMap;
-use std::path::Path;
-
 use serde::{Deserialize, Serialize};
 
-use super::{OTHER_MODEL, Place, Record, VERSION};
+use super::store::{Kind, Shared};
+use super::{OTHER_MODEL, Record};
+use crate::file::resolved;
 use crate::request::Request;
 use crate::settings::MethodOptions;
 use crate::setup::Setup;
 use crate::{Error, IntervalKind, Settings};
 
-const FORMAT: &str = "seldom-setup";
+const KIND: Kind = Kind { name: "set-up", format: "seldom-setup", is_written: true };
 
 #[derive(Serialize, Deserialize)]
-struct Contents {
-    format: String,
-    version: u64,
+struct Head {
     model: String,
-    /// By the text of the property.
-    properties: BTreeMap<String, Entry>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -31,26 +26,23 @@ struct Entry {
     setup: Setup,
 }
 
-fn place(path: &Path) -> Place<'_> {
-    Place { kind: "set-up", path }
-}
-
 /// The set-up that `request` names, if it names one, and the options that it was made with. It has
 /// cost this request no pilot runs.
 pub(crate) fn read(
     request: &Request,
     admits: impl Fn(&Setup) -> bool,
 ) -> Result<Option<(Setup, MethodOptions)>, Error> {
-    let Some(place) = request.settings.setup.as_deref().map(place) else { return Ok(None) };
+    let Settings { setup: Some(path), save_setup, .. } = &request.settings else { return Ok(None) };
+    let is_written = save_setup.as_ref().is_some_and(|it| resolved(it) == resolved(path));
+    let store = request.stores.open(Kind { is_written, ..KIND }, path, Record::Setups)?;
+    let file = store.lock();
+    let place = file.place();
     let refusal = |what| Error::input(format!("{place} {what}"), "make one with --save-setup");
-    let stored = place.open(FORMAT)?.ok_or_else(|| refusal("is missing or empty".into()))?;
-    let mut contents: Contents = place.read(Record::Setups, stored)?;
-    if contents.model != request.model {
+    let head: Head = file.head()?.ok_or_else(|| refusal("is missing or empty".into()))?;
+    if head.model != request.model {
         return Err(refusal(format!("was made {OTHER_MODEL}")));
     }
-    let Some(Entry { asked, curve, explain, setup }) =
-        contents.properties.remove(&request.property)
-    else {
+    let Some(Entry { asked, curve, explain, setup }) = file.get(&request.property)? else {
         return Err(refusal(format!("has nothing for {}", request.property)));
     };
     if (curve, explain) != (request.settings.curve, request.settings.explain) {
@@ -68,23 +60,25 @@ pub(crate) fn read(
     Ok(Some((Setup { pilot_events: 0, check_events: 0, ..setup }, asked)))
 }
 
-/// Finds out before any pilot run whether [`write`] would replace a file of another kind.
-pub(crate) fn check_target(request: &Request) -> Result<(), Error> {
-    request.settings.save_setup.as_deref().map_or(Ok(()), |path| place(path).open(FORMAT).map(drop))
-}
+/// The file of `--save-setup`, which is opened before any pilot run to find out whether it may be written.
+pub(crate) struct Target(Shared);
 
-/// Saves `setup` where `request` says, beside those for other properties of the same model.
-pub(crate) fn write(request: &Request, setup: &Setup) -> Result<(), Error> {
-    let Some(place) = request.settings.save_setup.as_deref().map(place) else { return Ok(()) };
-    let earlier = place
-        .open(FORMAT)?
-        .map(|stored| place.read::<Contents>(Record::Setups, stored))
-        .transpose()?;
-    let earlier = earlier.filter(|earlier| earlier.model == request.model);
-    let mut properties = earlier.map(|earlier| earlier.properties).unwrap_or_default();
-    let Settings { curve, explain, .. } = request.settings;
-    let entry = Entry { asked: request.settings.method(), curve, explain, setup: setup.clone() };
-    properties.insert(request.property.clone(), entry);
-    let model = request.model.clone();
-    place.write(&Contents { format: FORMAT.into(), version: VERSION, model, properties })
+impl Target {
+    pub fn open(request: &Request) -> Result<Option<Self>, Error> {
+        let open =
+            |path: &std::path::PathBuf| request.stores.open(KIND, path, Record::Setups).map(Self);
+        request.settings.save_setup.as_ref().map(open).transpose()
+    }
+
+    /// Saves `setup`, beside those for other properties of the same model.
+    pub fn write(&self, request: &Request, setup: &Setup) -> Result<(), Error> {
+        let mut file = self.0.lock();
+        if file.head()?.is_some_and(|earlier: Head| earlier.model != request.model) {
+            file.clear();
+        }
+        let Settings { curve, explain, .. } = request.settings;
+        let entry =
+            Entry { asked: request.settings.method(), curve, explain, setup: setup.clone() };
+        file.save(&Head { model: request.model.clone() }, Some((&request.property, &entry)))
+    }
 }

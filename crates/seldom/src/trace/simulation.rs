@@ -24,6 +24,7 @@ impl Model {
         seed: u64,
     ) -> Result<Simulation<'_>, Error> {
         self.check_constants()?;
+        self.network.require_one_start()?;
         property.map_or(Ok(()), |property| self.check_owns(property))?;
         let quantity = property.and_then(|property| property.0.formula.quantities.first());
         let goal = quantity.map_or(Expr::Bool(false), |quantity| quantity.query.goal());

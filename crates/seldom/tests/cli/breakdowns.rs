@@ -43,3 +43,19 @@ fn the_causes_come_largest_first() {
     assert!(shell.run(&format!("{line} --format csv")).expect(0).out.contains("; Valve: 0.2"));
     assert!(shell.run(&line).expect(0).out.contains("  components "));
 }
+
+#[test]
+fn each_cause_may_have_a_row_of_its_own() {
+    let shell = Shell::new();
+    shell.write("t.dft", "toplevel Top; Top or A B; A lambda=3e-6; B lambda=1e-6;");
+    let line =
+        "seldom estimate t.dft --const T=1 --property unreliability --cause-rows --format csv";
+    let out = shell.run(line).expect(0).out;
+    let rows = Vec::from_iter(out.lines().map(|row| Vec::from_iter(row.split(',').skip(5))));
+    assert_eq!(rows[0], ["kind", "cause", "share", "share_lower", "share_upper", "T"]);
+    assert_eq!(
+        Vec::from_iter(rows[1..].iter().map(|row| row[0])),
+        ["cause", "cause", "component", "component"]
+    );
+    assert!((rows[1][2].parse::<f64>().unwrap() - 0.75).abs() < 0.1, "{out}");
+}

@@ -76,3 +76,45 @@ fn every_case_study_ships_and_loads() {
         assert!(!example.load(&[]).unwrap().properties().is_empty());
     }
 }
+
+#[test]
+fn no_character_that_turns_the_text_round_reaches_the_output() {
+    let shell = Shell::new();
+    shell.write("t.dft", "toplevel \"T\u{202e}op\"; \"T\u{202e}op\" or \"A\u{2067}\"; \"A\u{2067}\" lambda=1e-3; \"U\u{202e}\" prob=0;");
+    let ran = shell.run(
+        "exec 2>&1; seldom check t.dft --plot t.svg; cat t.svg; seldom convert t.dft; seldom simulate t.dft; \
+         seldom $'\\xe2\\x80\\xae'; for format in text csv json; do seldom check t.dft --format $format; \
+         seldom estimate t.dft --const T=1 --explain --verbose --format $format --plot e.svg; cat e.svg; done",
+    );
+    assert!(!ran.out.contains(['\u{202e}', '\u{2067}']), "{}", ran.out);
+    assert!(ran.out.contains("T\\u202eop") && ran.out.contains("T\u{fffd}op"));
+}
+
+#[test]
+fn a_decimal_comma_is_named_in_every_language() {
+    let shell = Shell::new();
+    shell.write("a.prism", "ctmc module M x : bool; [] !x -> 0,5 : (x' = true); endmodule");
+    shell.write("a.sa", "module M c: clock; [] @ c -> (c' = exponential(0,5)); endmodule");
+    shell.write("a.dft", "toplevel A; A lambda=\"0,5\";");
+    for file in ["a.prism", "a.sa", "a.dft"] {
+        shell.refuses(&format!("seldom check {file}"), &["decimal comma"]);
+    }
+}
+
+#[test]
+fn options_choose_the_dialect_and_the_initial_state() {
+    let shell = Shell::new();
+    shell.write("a.dft", "toplevel A; A prob=0.25 lambda=1e3;");
+    let line = "seldom solve a.dft --const T=1 --property unreliability";
+    let found = shell.results(&format!("{line} --dialect DFTCalc"));
+    crate::shell::assert_digits(&found[0], "estimate", 0.25, 9);
+    shell.refuses(&format!("{line} --dialect storm"), &["Storm refuses"]);
+    shell.refuses("seldom check queue.prism --dialect storm", &["only a fault tree"]);
+    shell.write(
+        "a.prism",
+        "dtmc module M x : [0..3]; [] true -> true; endmodule init x > 1 endinit",
+    );
+    let line = "seldom solve a.prism --property 'S=? [ x = 3 ]'";
+    shell.refuses(line, &["--initial x=2"]);
+    assert_eq!(shell.results(&format!("{line} --initial x=3"))[0]["estimate"], 1.0);
+}

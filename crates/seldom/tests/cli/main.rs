@@ -10,6 +10,7 @@ mod format_1;
 mod format_2;
 mod formulas;
 mod inputs;
+mod interruptions;
 mod manual;
 mod mistakes;
 mod other_commands;

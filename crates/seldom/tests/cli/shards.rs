@@ -44,7 +44,6 @@ fn shards_that_do_not_belong_together_are_refused() {
         (format!("{second} --format text"), "not whole JSON"),
         (format!("{second} --seed 2 --save-setup s >&2; {second} --setup s"), "different set-ups"),
         ("sed 's/\"version\":3/\"version\":4/' 1.json".into(), "format 4"),
-        ("head -c 500 1.json".into(), "not whole JSON"),
         ("cat 1.json".into(), "1/4 comes twice"),
     ] {
         shell.run(&format!("{line} > other.json")).expect(0);
@@ -58,6 +57,8 @@ fn missing_and_unfinished_shards_are_reported() {
     let ran = shell.run("touch 3.json; seldom merge 2.json 3.json --format json").expect(3);
     assert!(ran.err.contains("missing: 1,3-4"), "{}", ran.err);
     assert_eq!(ran.json()[0]["runs"], 301);
+    let cut = shell.run("head -c 500 2.json > 3.json; seldom merge 2.json 3.json --format json");
+    assert_eq!(cut.expect(3).out, ran.out);
 
     let short = "--property fills --engine mc --max-events 50 --shard 1/1";
     shell.run(&format!("{ESTIMATE} {short} > short.json")).expect(3);

@@ -107,3 +107,16 @@ fn edges_without_a_rate_synchronise_and_are_written_back() {
         assert_eq!(solve(&model, "T=? [ F down ]").unwrap().1, 1.5);
     }
 }
+
+/// From 1 the edges without a rate end in 9 with the chance 2/3, and else in 3.
+#[test]
+fn a_loop_that_takes_no_time_may_end_by_chance() {
+    let looping = [(0, 1.0, &[1][..]), (1, 0.0, &[2, 9]), (2, 0.0, &[1, 3])];
+    let model = automaton(&[&looping[..], &[(3, 0.5, &[9])]].concat());
+    let truth = 1.0 + 2.0 / 3.0;
+    assert!((solve(&model, MEAN).unwrap().1 - truth).abs() < 1e-8);
+    assert!(model.warnings().is_empty() && model.check().unwrap().valid);
+    crate::assert_covers(&crate::estimate(&model, MEAN, &json!({})), truth);
+    let soon = "P=? [ F<=1e-4 x=3 ]";
+    crate::assert_covers(&crate::estimate(&model, soon, &json!({})), crate::solve(&model, soon));
+}

@@ -11,6 +11,7 @@ mod bursts;
 mod compatibility;
 mod dependability;
 mod exact;
+mod extremes;
 mod forcing;
 mod formulas;
 mod interacting;
@@ -22,6 +23,7 @@ mod rules;
 mod schedules;
 mod simulator;
 mod sojourn;
+mod starts;
 
 use seldom::{Estimate, Model, Settings};
 use serde_json::{Value, json};

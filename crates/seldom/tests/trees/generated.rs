@@ -34,9 +34,9 @@ pub fn random_tree(random: &mut ChaCha8Rng, kinds: &[&str], leaves: &[&str]) -> 
     format!("toplevel {};\n{text}", open[0])
 }
 
-const KINDS: [&str; 13] = [
+const KINDS: [&str; 17] = [
     "and", "and", "or", "vot2", "pand", "pand", "por", "wsp", "wsp", "fdep", "pdep=0.4", "seq",
-    "mutex",
+    "mutex", "pand<", "por<", "sand", "rdep=3",
 ];
 const LEAVES: [&str; 6] = [
     "lambda=0.9 dorm=0.5",

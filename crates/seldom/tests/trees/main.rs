@@ -1,6 +1,7 @@
 //! Fault trees against closed forms, and their reduced and exported models against the plain one.
 
 mod cut_sets;
+mod dialects;
 mod gates;
 mod generated;
 mod mistakes;

@@ -28,20 +28,25 @@ fn an_error_marks_its_place() {
         ("Top 0of2 A B;", "Top", "0 failures"),
         ("Top 2of3 A B;", "2of3", "has 2 inputs"),
         ("Top 2of2 A A;", "Top", "lists `A` twice"),
-        ("Top wsp L R; L or A B; R or B C;", "R", "overlap in `B`"),
+        ("Top wsp C L R; L or A B; R or B;", "R", "overlap in `B`"),
         ("Top and L R; L wsp A B; R wsp A C;", "R", "same first input"),
         ("Top or A; toplevel B;", "B", "second `toplevel`"),
         ("Top nand A B;", "nand", "unknown kind of gate"),
-        ("Top pand< A B;", "pand<", "not supported"),
+        ("Top or A; R rdep A B;", "rdep", "needs a factor"),
+        ("Top or W; R rdep=2 A W; W fail~weibull(2, 9);", "W", "has no rate"),
+        ("Top rate=0.1;", "rate", "go together"),
+        ("Top lambda=2*(1+;", ";", "expected `)`"),
+        ("Top or A; I insp0,5 A;", ",", "decimal comma"),
+        ("Top or A; D pdep=0,3 B A;", ",", "decimal comma"),
         ("Top and;", "and", "no inputs"),
         ("Top fdep A B;", "Top", "cannot be the top event"),
-        ("Top or A B; D fdep C Top;", "D", "leaves only"),
+        ("Top or A B; D pdep=0.5 C Top;", "D", "leaves only"),
         ("Top or A; D pdep=1.5 B A;", "1.5", "between 0 and 1"),
         ("Top or A; R rbox prio A;", "A", "no time of repair"),
         ("Top or A; R rbox A;", "A", "needs a policy"),
         ("Top or A B", "A", "attribute follows"),
         ("Top lambda=-1;", "-1", "at least 0"),
-        ("Top lambda=1,5;", ",", "comma"),
+        ("Top lambda=1,5;", ",", "decimal comma"),
         ("Top lamda=1;", "lamda", "unknown attribute"),
         ("Top dorm=1;", "dorm", "does not say how it fails"),
         ("Top lambda=1 cov=0.9;", "cov", "`cov=0.9` is not supported"),
@@ -64,6 +69,8 @@ fn what_is_doubtful_gets_one_warning() {
         ("Top or A B;", "nothing that leads to the top uses `C`"),
         ("Top or A B G; G wsp C S; S lambda=1;", "no `dorm` for `S`"),
         ("Top pand A B; D fdep C A B;", "order in which the dependents of `C` fail"),
+        ("Top or A B C U; U lambda~lognormal(-9, 1);", "not as an uncertain rate"),
+        ("Top or A B C U; U fail~lognormal(100, 5);", "median of this life is 2.7e43"),
         ("Top or G B C; G wsp A B;", "never dormant"),
     ] {
         let model = tree(&format!("{statements} {LEAVES}"));
@@ -105,4 +112,21 @@ fn a_tree_may_be_as_deep_and_as_large_as_the_limits_say() {
 
     let leaves = String::from_iter((0..100_001).map(|it| format!("L{it} lambda=1;")));
     assert!(refusal(&format!("toplevel L0; {leaves}")).to_string().contains("100000 elements"));
+}
+
+#[test]
+fn a_hint_never_names_a_word_of_another_meaning() {
+    let hint = |statements: &str| {
+        let error = refusal(&format!("toplevel Top; {statements} {LEAVES}"));
+        error.hint().unwrap().strip_prefix("did you mean ").map(str::to_owned)
+    };
+    for gate in ["nand", "nor", "xnor", "gdep", "tsp", "pand-incr2", "sor"] {
+        assert_eq!(hint(&format!("Top {gate} A B;")), None, "{gate}");
+    }
+    for leaf in ["fail~hypoexponential2(1, 2)", "fail~hyperexponential3(1)", "form=1", "rep=1"] {
+        assert_eq!(hint(&format!("Top {leaf};")), None, "{leaf}");
+    }
+    for (slip, meant) in [("adn A B", "and"), ("lamda=1", "lambda")] {
+        assert_eq!(hint(&format!("Top {slip};")), Some(format!("`{meant}`?")), "{slip}");
+    }
 }

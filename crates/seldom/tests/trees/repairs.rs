@@ -103,3 +103,21 @@ fn only_the_properties_that_make_sense_are_answered_unasked() {
         assert_eq!(found.join(" "), names);
     }
 }
+
+#[test]
+fn the_repair_of_an_inspected_leaf_starts_when_it_is_found() {
+    // A cycle is a life of 100, a wait of 10 and a repair of 1.
+    let leaf = "Top lambda=0.01 repair=1 interval=1; I 1insp0.1 Top;";
+    // It is worn, found, failed, and failed and found for these times in each life of its first phase.
+    let (worn, found) = (1.0 / 3.0, 2.0 / 3.0 / 5.0);
+    let (failed, in_repair) = (worn / 2.0, (worn + found) / 4.0);
+    let cases = [
+        (leaf, 11.0 / 111.0),
+        (&format!("{leaf} Crew rbox fcfs Top;"), 11.0 / 111.0),
+        (
+            "Top lambda=1 phases=2 interval=1 repair=4; I 1insp2 Top;",
+            (failed + in_repair) / (1.0 + worn + found + failed + in_repair),
+        ),
+    ];
+    assert_values("unavailability", &cases);
+}

@@ -4,7 +4,9 @@
 //! use.
 
 use seldom_model::graph::Exploration;
-use seldom_model::{Clock, Expr, Fault, FaultKind, Outcome, Phases, Semantics, StateStore, Timing};
+use seldom_model::{
+    Clock, Expr, Fault, FaultKind, Outcome, Phases, Semantics, StateStore, Timing, product,
+};
 use seldom_source::Diagnostic;
 
 use super::packing::Packing;
@@ -15,6 +17,9 @@ use crate::matrix::Matrix;
 /// What the solvers keep for each state, in bytes: the two vectors of three numbers of the sweeps,
 /// the rewards, and the marks of the graph searches. They also make one copy of the edges.
 const STATE_BYTES: usize = 110;
+
+/// The states from one report to the next. One of a large model takes a millisecond.
+const REPORTED_STATES: usize = 32;
 
 impl<const N: usize> Listing<'_, N> {
     /// The chain, and what each of its states earns of each reward per unit of time.
@@ -28,9 +33,13 @@ impl<const N: usize> Listing<'_, N> {
         };
         let mut explorer = Explorer::new(self)?;
         let starts = explorer.starts().map_err(refusal)?;
-        let mut chain = Chain { rates: Matrix::new(), starts, visited: 0, discrete, budget };
+        let mut chain =
+            Chain { rates: Matrix::new(), starts, visited: 0, discrete, budget: budget.clone() };
         let mut rewards = [const { Vec::new() }; N];
         while let Some(state) = explorer.found.visit_next() {
+            if state % REPORTED_STATES == 0 {
+                budget.report(explorer.found.states.len(), None)?;
+            }
             let mut earned = [0.0; N];
             if state < most_states {
                 let go_on = (explorer.found.depth() + 1) as f64 <= max_depth;
@@ -135,7 +144,7 @@ impl<'m, const N: usize> Explorer<'m, N> {
                 }
                 // The rate of a move is its probability over the time scale of its clock.
                 let scale = self.semantics.model().clocks[channel].distribution.time_scale();
-                rate = rate * scale * phase.expire;
+                rate = if phase.expire > 0.0 { product(rate * scale, phase.expire) } else { 0.0 };
             }
             if rate > 0.0 {
                 let outcome = edge.outcome?;

@@ -27,7 +27,7 @@ pub struct Chain {
 #[derive(Clone, Copy)]
 pub struct Scope<'m> {
     pub model: &'m Model,
-    pub budget: Budget,
+    pub budget: &'m Budget,
     /// The states to visit, after which the chain is truncated.
     pub most_states: usize,
 }
@@ -81,6 +81,6 @@ impl Chain {
             }
             rates.push_row(&mut row);
         }
-        Self { rates, starts: self.starts.clone(), ..*self }
+        Self { rates, starts: self.starts.clone(), budget: self.budget.clone(), ..*self }
     }
 }

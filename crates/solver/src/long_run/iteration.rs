@@ -9,7 +9,9 @@
 //! The bounds hold however slowly the chain mixes, which a small change between sweeps does not.
 
 use super::system::System;
-use crate::{Error, SMALLEST, flushed};
+use seldom_maths::ln;
+
+use crate::{Budget, Error, SMALLEST, flushed};
 
 /// The relative distance of the bounds at which the value counts as found: far below the digits
 /// that are printed, and far above the rounding errors of a sweep.
@@ -22,6 +24,7 @@ const LAZINESS: f64 = 0.0625;
 /// The state of the sweeps over one system.
 pub struct Iteration<'s> {
     system: &'s System,
+    budget: &'s Budget,
     /// For each state: `Gᵏa`, `Gᵏb`, and `Gᵏ1`, the probability of being still in the system.
     vectors: Vec<[f64; 3]>,
     scratch: Vec<[f64; 3]>,
@@ -33,7 +36,7 @@ pub struct Iteration<'s> {
 
 impl<'s> Iteration<'s> {
     /// The state before the first sweep.
-    pub fn new(system: &'s System) -> Self {
+    pub fn new(system: &'s System, budget: &'s Budget) -> Self {
         let mut scratch = vec![[0.0; 3]; system.rewards.len()];
         sweep(system, &mut scratch, |state| {
             let [gain, cost] = system.rewards[state].map(|reward| reward * (1.0 - LAZINESS));
@@ -41,20 +44,49 @@ impl<'s> Iteration<'s> {
         });
         let vectors = scratch.iter().map(|&[gain, cost, _]| [gain, cost, 1.0]).collect();
         let ceiling = system.rewards.iter().map(|[gain, cost]| gain / cost).fold(0.0, f64::max);
-        Self { system, vectors, scratch, settled: 0.0, ceiling }
+        Self { system, budget, vectors, scratch, settled: 0.0, ceiling }
     }
 
     /// The value, if up to `sweeps` more sweeps find it.
     pub fn run(&mut self, sweeps: usize) -> Result<f64, Error> {
-        for _ in 0..sweeps {
+        let stride = Budget::stride(self.system.jumps.entries());
+        for made in 1..=sweeps {
             self.advance();
             let (lower, upper) = self.bounds();
+            if made % stride == 0 {
+                let digits = ln((upper - lower) / lower) / ln(TOLERANCE);
+                self.budget
+                    .report(self.vectors.len(), if digits > 0.0 { digits.min(1.0) } else { 0.0 })?;
+            }
             if upper - lower <= TOLERANCE * lower || upper < SMALLEST {
                 return Ok(lower.midpoint(upper));
             }
         }
         let (lower, upper) = self.bounds();
         Err(Error::NoConvergence { lower, upper })
+    }
+
+    /// The same, but it gives up once the bounds close too slowly for that many.
+    pub fn run_while_hopeful(&mut self, sweeps: usize) -> Result<f64, Error> {
+        /// The pace is judged after each of so many parts of the sweeps.
+        const PARTS: usize = 32;
+        /// By how much the pace may still rise.
+        const HOPE: f64 = 2.0;
+        let gap = |(lower, upper): (f64, f64)| ln(upper / lower);
+        for parts_left in (1..PARTS).rev() {
+            let before = gap(self.bounds());
+            let outcome = self.run(sweeps / PARTS);
+            let (now, reach) = (gap(self.bounds()), HOPE * parts_left as f64);
+            // Bounds that lie far apart close steadily, and near ones by a steady factor.
+            let is_hopeless = match now > 1.0 {
+                true => (before - now) * reach < now,
+                false => ln(before / now) * reach < ln(now / TOLERANCE),
+            };
+            if is_hopeless || !matches!(outcome, Err(Error::NoConvergence { .. })) {
+                return outcome;
+            }
+        }
+        self.run(sweeps - sweeps / PARTS * (PARTS - 1))
     }
 
     fn advance(&mut self) {

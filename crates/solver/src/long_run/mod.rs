@@ -37,7 +37,7 @@ pub fn mean(chain: &Chain, rewards: &[f64]) -> Result<Found, Error> {
     for states in &bottoms {
         value = rewards[states[0]];
         if states.iter().any(|&state| rewards[state] != value) {
-            value = System::closed(chain, states, rewards).solve(chain.budget, &mut method)?;
+            value = System::closed(chain, states, rewards).solve(&chain.budget, &mut method)?;
         }
         for &state in states {
             (values[state], undecided[state]) = (value, false);
@@ -45,7 +45,7 @@ pub fn mean(chain: &Chain, rewards: &[f64]) -> Result<Found, Error> {
     }
     if !only_one {
         let system = System::open(chain, &undecided, |_| 0.0, |state| values[state]);
-        value = system.solve(chain.budget, &mut method)?;
+        value = system.solve(&chain.budget, &mut method)?;
     }
     Found::positive(value, method)
 }
@@ -64,7 +64,7 @@ pub fn total(chain: &Chain, rewards: &[f64]) -> Result<Found, Error> {
     }
     let mut method = Algorithm::Graph;
     let system = System::open(chain, &earning, |state| rewards[state], |_| 0.0);
-    Found::positive(system.solve(chain.budget, &mut method)?, method)
+    Found::positive(system.solve(&chain.budget, &mut method)?, method)
 }
 
 /// Whether every run comes to a state in which `goal` is positive, and which it does not leave.

@@ -20,20 +20,23 @@ impl System {
     /// Its value, within `budget`; `method` is raised to the one used. The cost
     /// of elimination is known beforehand and that of iteration is not, so iteration gets as much
     /// time as elimination would take.
-    pub fn solve(&self, budget: Budget, method: &mut Algorithm) -> Result<f64, Error> {
+    pub fn solve(&self, budget: &Budget, method: &mut Algorithm) -> Result<f64, Error> {
         let visits = 2.0 * (self.jumps.entries() + self.jumps.len()) as f64;
-        let mut iteration = Iteration::new(self);
+        let mut iteration = Iteration::new(self, budget);
         let mut outcome = iteration.run(if self.jumps.len() > SMALL { FIRST_SWEEPS } else { 0 });
-        if outcome.is_err() {
-            let plan = EliminationOrder::new(self, budget);
-            let allowed = plan.as_ref().map_or(budget.sweeps, |plan| plan.work() / VISIT_COST);
-            if self.jumps.len() > SMALL || plan.is_none() {
-                outcome = iteration.run((allowed / visits) as usize);
+        if let Err(Error::NoConvergence { .. }) = outcome {
+            let Some(plan) = EliminationOrder::new(self, budget) else {
+                *method = Algorithm::GaussSeidel;
+                return iteration.run_while_hopeful((budget.sweeps / visits) as usize);
+            };
+            if self.jumps.len() > SMALL {
+                outcome = iteration.run((plan.work() / VISIT_COST / visits) as usize);
             }
-            if let (Err(_), Some(plan)) = (&outcome, plan) {
+            if let Err(Error::NoConvergence { .. }) = outcome {
                 drop(iteration);
                 *method = Algorithm::Elimination.max(*method);
-                return plan.eliminate().map_or(outcome, Ok);
+                let value = plan.eliminate();
+                return value.map_or_else(|| budget.report(self.jumps.len(), 1.0).and(outcome), Ok);
             }
         }
         *method = Algorithm::GaussSeidel;

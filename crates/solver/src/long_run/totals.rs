@@ -90,10 +90,11 @@ impl Totals {
             return Ok(totals);
         }
         *left -= FIRST_SWEEPS as f64 * visits;
-        let budget = Budget { elimination: *left * VISIT_COST, ..Budget::FULL };
+        let mut budget = Budget::FULL;
+        budget.elimination = *left * VISIT_COST;
         let is_sparse = system.jumps.entries() <= FEW_JUMPS.max(DEGREE * system.jumps.len());
         let eliminated =
-            is_sparse.then(|| EliminationOrder::new(system, budget)).flatten().and_then(|order| {
+            is_sparse.then(|| EliminationOrder::new(system, &budget)).flatten().and_then(|order| {
                 *left -= order.work() / VISIT_COST;
                 order.totals()
             });

@@ -3,7 +3,7 @@
 use seldom_maths::log2;
 
 use super::{Reading, add_scaled};
-use crate::flushed;
+use crate::{Budget, Error, flushed};
 
 /// The multiplications that the time `length` takes in a chain of `states`.
 pub fn work(states: usize, length: f64) -> f64 {
@@ -16,21 +16,23 @@ pub fn work(states: usize, length: f64) -> f64 {
 
 /// What `follow` gives step by step, by the binary digits of `length`.
 pub fn expect(
-    follow: impl Fn(Vec<f64>, f64, Reading) -> Vec<f64>,
+    follow: impl Fn(Vec<f64>, f64, Reading) -> Result<Vec<f64>, Error>,
     values: Vec<f64>,
     length: f64,
     reading: Reading,
-) -> Vec<f64> {
+    budget: &Budget,
+) -> Result<Vec<f64>, Error> {
     let size = values.len();
     let unit = |state| (0..size).map(|other| f64::from(other == state)).collect();
     // The matrix of the present power of two, by columns, and what is earned in that time.
-    let mut columns: Vec<Vec<f64>> =
-        (0..size).map(|state| follow(unit(state), 1.0, Reading::End)).collect();
+    let mut columns: Vec<Vec<f64>> = (0..size)
+        .map(|state| budget.report(size, 0.0).and(follow(unit(state), 1.0, Reading::End)))
+        .collect::<Result<_, _>>()?;
     let mut earned = match reading {
         Reading::End | Reading::Distribution => vec![0.0; size],
-        Reading::Total => follow(values.clone(), 1.0, reading),
+        Reading::Total => follow(values.clone(), 1.0, reading)?,
     };
-    let mut result = follow(values, length.fract(), reading);
+    let mut result = follow(values, length.fract(), reading)?;
     let mut whole = length.floor();
     while whole > 0.0 {
         if whole % 2.0 == 1.0 && reading == Reading::Distribution {
@@ -40,10 +42,11 @@ pub fn expect(
             result = apply(&columns, &result, earned.clone());
         }
         earned = apply(&columns, &earned, earned.clone());
-        columns = squared(&columns);
+        let done = 1.0 - log2(whole) / log2(length + 1.0);
+        columns = squared(&columns, || budget.report(size, done))?;
         whole = (whole / 2.0).floor();
     }
-    result
+    Ok(result)
 }
 
 /// `sum` plus the matrix times `values`.
@@ -56,12 +59,16 @@ fn apply(columns: &[Vec<f64>], values: &[f64], mut sum: Vec<f64>) -> Vec<f64> {
 
 /// The square of a stochastic matrix. Its rows are scaled to add up to 1 again, or else their
 /// rounding errors would double each time.
-fn squared(columns: &[Vec<f64>]) -> Vec<Vec<f64>> {
+fn squared(
+    columns: &[Vec<f64>],
+    go_on: impl Fn() -> Result<(), Error>,
+) -> Result<Vec<Vec<f64>>, Error> {
     let zeros = || vec![0.0; columns.len()];
-    let mut square: Vec<_> = columns.iter().map(|column| apply(columns, column, zeros())).collect();
+    let square = columns.iter().map(|column| go_on().map(|()| apply(columns, column, zeros())));
+    let mut square = square.collect::<Result<Vec<_>, _>>()?;
     let totals = apply(&square, &vec![1.0; columns.len()], zeros());
     for column in &mut square {
         column.iter_mut().zip(&totals).for_each(|(entry, total)| *entry = flushed(*entry / total));
     }
-    square
+    Ok(square)
 }

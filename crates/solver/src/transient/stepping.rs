@@ -3,7 +3,7 @@
 use super::weights::Weights;
 use super::{Reading, add_scaled, squaring};
 use crate::chain::Chain;
-use crate::{Algorithm, Error, flushed};
+use crate::{Algorithm, Budget, Error, flushed};
 
 /// The most steps. Each may add one rounding error, so this many leave eight digits.
 const MAX_STEPS: f64 = 1e8;
@@ -55,28 +55,28 @@ impl<'c> Stepper<'c> {
         reading: Reading,
     ) -> Result<Vec<f64>, Error> {
         let visits = (self.chain.rates.entries() + values.len()) as f64;
-        let budget = self.chain.budget;
+        let budget = &self.chain.budget;
         let affordable = MAX_STEPS.min(budget.steps / visits);
         let squaring =
             Some(squaring::work(values.len(), length)).filter(|&it| it <= budget.squaring);
         if squaring.is_some_and(|work| length > affordable || work < length * visits) {
             self.method = Algorithm::Squaring;
             let follow = |values, length, reading| self.follow(values, length, reading);
-            return Ok(squaring::expect(follow, values, length, reading));
+            return squaring::expect(follow, values, length, reading, budget);
         }
         if length <= affordable {
-            return Ok(self.follow(values, length, reading));
+            return self.follow(values, length, reading);
         }
         // Only a chain that forgets its start well before the end can still be answered.
         let most_steps = (affordable / 10.0) as usize;
         let weights = Weights::regular(length, reading);
-        (self.mix(values, &weights, length, reading, most_steps)).ok_or(Error::TooManySteps(length))
+        self.mix(values, &weights, length, reading, most_steps)
     }
 
     /// The same, step by step however long it takes.
-    fn follow(&self, values: Vec<f64>, length: f64, reading: Reading) -> Vec<f64> {
+    fn follow(&self, values: Vec<f64>, length: f64, reading: Reading) -> Result<Vec<f64>, Error> {
         let weigh = if self.chain.discrete { Weights::regular } else { Weights::poisson };
-        self.mix(values, &weigh(length, reading), length, reading, usize::MAX).unwrap_or_default()
+        self.mix(values, &weigh(length, reading), length, reading, usize::MAX)
     }
 
     /// The sum over `k` of `weights[k] Pᵏ values`, if it is known within `most_steps` steps.
@@ -87,19 +87,24 @@ impl<'c> Stepper<'c> {
         length: f64,
         reading: Reading,
         most_steps: usize,
-    ) -> Option<Vec<f64>> {
+    ) -> Result<Vec<f64>, Error> {
         let total = if reading == Reading::Total { length } else { 1.0 };
         let reversed = (reading == Reading::Distribution).then(|| self.chain.rates.transposed());
         let rates = reversed.as_ref().unwrap_or(&self.chain.rates);
         let (mut sum, mut next) = (vec![0.0; values.len()], vec![0.0; values.len()]);
         let mut spent = 0.0;
+        let stride = Budget::stride(rates.entries() + values.len());
         for steps in 0..most_steps {
-            let Some(weight) = weights.get(steps) else { return Some(sum) };
+            let Some(weight) = weights.get(steps) else { return Ok(sum) };
+            if (steps + 1) % stride == 0 {
+                let done = steps as f64 / length.min(most_steps as f64);
+                self.chain.budget.report(values.len(), done.min(1.0))?;
+            }
             // Every later value is a mean of the present ones. The subtraction is harmless while
             // at least half of the weight is left.
             if steps % 64 == 0 && spent <= total / 2.0 && reversed.is_none() && is_flat(&values) {
                 add_scaled(&mut sum, total - spent, &values);
-                return Some(sum);
+                return Ok(sum);
             }
             if weight > 0.0 {
                 add_scaled(&mut sum, weight, &values);
@@ -111,7 +116,7 @@ impl<'c> Stepper<'c> {
             }
             std::mem::swap(&mut values, &mut next);
         }
-        None
+        Err(Error::TooManySteps(length))
     }
 }
 

@@ -1,6 +1,9 @@
 //! The operators of properties.
 
-use seldom_model::{self as model, BinaryOp, Bounds, Events, Expr, Query, Reward, Temporal, Type};
+use seldom_model::{
+    self as model, BinaryOp, Bounds, Events, Expr, Filter, FoldOp, Query, Reward, Temporal, Type,
+};
+use seldom_source::Diagnostic;
 
 use super::typed::Typed;
 use super::{Purpose, Scope};
@@ -154,7 +157,7 @@ impl Scope {
         Ok(Typed::new(Type::Bool, Expr::binary(op, measured, value.into())))
     }
 
-    /// A filter, if its states are just the initial one.
+    /// A filter, if its states are initial ones.
     fn filter<'a, 's>(
         &mut self,
         function: &str,
@@ -171,24 +174,31 @@ impl Scope {
         }
         let states = self.condition_or_true(states)?;
         self.charge(self.symbols.len() / 16, span)?;
-        if !self.questions.is_initial(&states) {
-            return Err(self
-                .unsupported(
-                    span,
-                    "filters over other states than the initial one are not supported",
-                )
-                .with_hint("filter by `\"init\"`, or start the model in the state that you mean"));
-        }
-        match function {
-            "state" | "first" | "print" | "printall" | "store" => self.lower(value),
-            "min" | "max" | "avg" | "sum" | "+" | "range" => self.lower_number(value),
-            "forall" | "&" | "exists" | "|" => Ok(Typed::new(Type::Bool, self.lower_truth(value)?)),
+        let truth = |scope: &mut Self| {
+            Ok::<_, Diagnostic>(Typed::new(Type::Bool, scope.lower_truth(value)?))
+        };
+        let (filter, value) = match function {
+            "state" | "print" | "printall" | "store" => (Filter::Only, self.lower(value)?),
+            "first" => (Filter::First, self.lower(value)?),
+            "range" => (Filter::Only, self.lower_number(value)?),
+            "min" => (Filter::Fold(FoldOp::Min), self.lower_number(value)?),
+            "max" => (Filter::Fold(FoldOp::Max), self.lower_number(value)?),
+            "sum" | "+" => (Filter::Fold(FoldOp::Sum), self.lower_number(value)?),
+            "avg" => (Filter::Mean, real(self.lower_number(value)?.expr)),
+            "forall" | "&" => (Filter::Fold(FoldOp::And), truth(self)?),
+            "exists" | "|" => (Filter::Fold(FoldOp::Or), truth(self)?),
             "count" => {
                 let count = Expr::choice(self.lower_truth(value)?, 1.0.into(), 0.0.into());
-                Ok(Typed::new(Type::Int, count))
+                (Filter::Fold(FoldOp::Sum), Typed::new(Type::Int, count))
             }
-            _ => Err(self.unsupported(span, format!("the filter `{function}` is not supported"))),
-        }
+            _ => {
+                return Err(
+                    self.unsupported(span, format!("the filter `{function}` is not supported"))
+                );
+            }
+        };
+        let expr = self.questions.filter(filter, value.expr, &states);
+        Ok(Typed { expr: expr.map_err(|error| error.at(&self.origin(span)))?, ..value })
     }
 }
 

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use std::rc::Rc;
 
 use seldom_model::{ActionId, Definition, Expr, Model, ModuleId, Questions, Type};
-use seldom_source::{Diagnostic, Source, closest};
+use seldom_source::{Diagnostic, Source, closest, misspelt_keyword};
 
 use super::{Scope, Symbol};
 use crate::limits::ITEM_SIZE;
@@ -178,7 +178,12 @@ impl Scope {
         /// Comparing two names takes the product of their lengths.
         const LONGEST_COMPARED: usize = 64;
         let error = self.error(span, format!("unknown {what} `{name}`"));
-        match (name.len() <= LONGEST_COMPARED).then(|| closest(name, known)).flatten() {
+        let meant = match what {
+            _ if name.len() > LONGEST_COMPARED => None,
+            "function" => misspelt_keyword(name, known),
+            _ => closest(name, known),
+        };
+        match meant {
             Some(meant) => error.with_hint(format!("did you mean `{meant}`?")),
             None => error,
         }

@@ -99,6 +99,9 @@ impl Scope {
                     .error(span, "`mod` takes whole numbers, but this has a floating-point type")
                     .with_hint("round its arguments with `floor` or `ceil`"));
             }
+            // Outside a model nothing needs a whole number, so `10^-4` has its usual value.
+            (BinaryOp::Power, ..)
+                if self.purpose == Purpose::Importance && right.constant().is_some() => {}
             (BinaryOp::Modulo | BinaryOp::Power, Type::Int, Dialect::Prism) => {
                 return self.where_defined(op, left, right, span);
             }

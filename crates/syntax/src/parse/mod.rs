@@ -8,7 +8,7 @@ mod phrases;
 mod property;
 
 use seldom_model::limits::NESTING;
-use seldom_source::{Diagnostic, Source, closest};
+use seldom_source::{Diagnostic, Source, misspelt_keyword};
 
 use crate::lexer::{Token, tokens};
 use crate::{Dialect, Result, Span, TokenKind};
@@ -159,7 +159,7 @@ impl<'s> Parser<'s> {
     /// The error that one of `keywords` should have been next.
     pub fn expected_one_of(&self, keywords: &[&str]) -> Diagnostic {
         let error = self.expected(&format!("one of `{}`", keywords.join("`, `")));
-        match closest(self.peek(0), keywords.iter().copied()) {
+        match misspelt_keyword(self.peek(0), keywords.iter().copied()) {
             Some(meant) if self.kind(0) == TokenKind::Word => {
                 error.with_hint(format!("did you mean `{meant}`?"))
             }

@@ -93,7 +93,7 @@ struct View<'q> {
 }
 
 impl<'q> View<'q> {
-    fn of(Quantity { query, bounds }: &'q Quantity) -> Self {
+    fn of(Quantity { query, bounds, .. }: &'q Quantity) -> Self {
         let mut view = Self { path: None, stops: false, readings: Vec::new(), events: Vec::new() };
         let mut rewards = Vec::from_iter(bounds.iter().map(|bound| &bound.reward));
         match query {

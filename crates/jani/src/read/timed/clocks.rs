@@ -138,7 +138,7 @@ fn assigned_values<'d>(edges: &[Json<'d>]) -> Result<BTreeMap<&'d str, Vec<Json<
     let mut values: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for edge in edges {
         for destination in edge.list("destinations")? {
-            for assignment in destination.list("assignments")? {
+            for assignment in crate::read::edges::assignments(*edge, destination)? {
                 let name = assignment
                     .only(&["ref", "value", "index"])?
                     .need("ref")?

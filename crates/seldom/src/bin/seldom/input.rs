@@ -4,9 +4,10 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
-use seldom::{Diagnostic, Error, Example, Model, Property, Sweep};
+use seldom::{Diagnostic, Dialect, Error, Example, Model, Property, Sweep};
 
 use crate::output::message;
+use crate::values::setting;
 
 #[derive(Args)]
 pub struct ModelArgs {
@@ -20,6 +21,12 @@ pub struct ModelArgs {
     /// value may be a range, LOW:STEP:HIGH or LOW:HIGH
     #[arg(long = "const", value_name = "NAME=VALUE")]
     constants: Vec<String>,
+    /// Of several initial states, pick those in which a variable has this value; repeat it or write x=1,y=0
+    #[arg(long, value_name = "NAME=VALUE")]
+    initial: Vec<String>,
+    /// Read a fault tree as this tool does: seldom, storm, dftcalc or kepler [default: by its keywords]
+    #[arg(long, value_name = "TOOL", value_parser = setting::<Dialect>)]
+    dialect: Option<Dialect>,
 }
 
 impl ModelArgs {
@@ -43,12 +50,14 @@ impl ModelArgs {
     fn sweep(&self, lists: &[String]) -> Result<Sweep, Error> {
         let (ranges, fixed): (Vec<_>, Vec<_>) = settings("--const", &self.constants)?
             .into_iter()
+            .chain(settings("--initial", &self.initial)?)
             .partition(|(_, value)| Sweep::is_range(value));
         let mut sweep = match self.model.to_str().and_then(|text| text.strip_prefix("example:")) {
             Some(name) => Example::named(name)?.sweep(&fixed)?,
             None if is_stdin(&self.model) => Sweep::read("<stdin>", std::io::stdin(), &fixed)?,
             None => Sweep::load(&self.model, &fixed)?,
         };
+        sweep = self.dialect.into_iter().fold(sweep, Sweep::with_dialect);
         if let Some(file) = &self.property_file {
             sweep = sweep.with_properties(file)?;
         }

@@ -2,6 +2,7 @@
 
 mod commands;
 mod input;
+mod interrupt;
 mod output;
 mod status;
 mod study;
@@ -38,7 +39,12 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
-    let cli = Cli::parse_from(input::spread_constants(std::env::args_os()));
+    let arguments = input::spread_constants(std::env::args_os());
+    let cli = Cli::try_parse_from(&arguments).unwrap_or_else(|error| {
+        // The message quotes the arguments.
+        let shown = arguments.iter().map(|it| output::printable(&it.to_string_lossy()));
+        Cli::try_parse_from(shown).err().unwrap_or(error).exit()
+    });
     let status = match cli.command.run() {
         Ok(status) => status,
         Err(Failure::ClosedPipe) => Status::Done,

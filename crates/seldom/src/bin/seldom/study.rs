@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
-use seldom::{Diagnostic, Error, Model, Point, Property, Sweep};
+use seldom::{Diagnostic, Error, Model, Monitor, Point, Property, Sweep};
 
 use crate::input::StudyArgs;
 use crate::output::progress::Bar;
@@ -16,18 +16,18 @@ pub struct Study<'a> {
     pub sweep: &'a Sweep,
     pub args: &'a StudyArgs,
     pub printer: Printer,
-    /// How long loading one model may take.
+    /// How long one answer may take. Loading counts for the first of a model.
     pub time_limit: Option<Duration>,
-    pub interrupted: &'a AtomicBool,
 }
 
 /// One property at one point.
 pub struct Task<'a> {
     pub model: &'a Model,
     pub property: &'a Property,
-    pub bar: &'a Bar,
-    /// The time that was spent on loading the model, if this is its first property.
-    pub loading: Duration,
+    /// It shows the progress, and passes Ctrl-C on.
+    pub monitor: Monitor,
+    /// What is left of the limit.
+    pub time_limit: Option<Duration>,
 }
 
 impl Study<'_> {
@@ -37,6 +37,7 @@ impl Study<'_> {
         mut self,
         mut answer: impl FnMut(Task) -> Result<(R, Status), Error>,
     ) -> Result<(Vec<R>, Status), Failure> {
+        let interrupted = crate::interrupt::catch();
         let is_sweep = self.sweep.names().next().is_some();
         let count = self.sweep.points().len();
         let width = self.sweep.points().map(|it| it.to_string().chars().count()).max().unwrap_or(0);
@@ -44,7 +45,7 @@ impl Study<'_> {
         let mut results = Vec::new();
         for (index, point) in self.sweep.points().enumerate() {
             let started = Instant::now();
-            let loaded = self.load(point.clone()).and_then(|model| {
+            let loaded = self.load(point.clone(), &interrupted).and_then(|model| {
                 let Some(model) = model else { return Ok(None) };
                 model.warnings().iter().for_each(|it| log.warn(it));
                 self.args.skipped(&model).for_each(|it| log.warn(it));
@@ -53,7 +54,7 @@ impl Study<'_> {
             let at = if is_sweep { format!(" at {point}") } else { String::new() };
             let (properties, model) = match loaded {
                 Ok(Some(loaded)) => loaded,
-                Ok(None) if self.interrupted.load(Ordering::Relaxed) => {
+                Ok(None) if interrupted.load(Ordering::Relaxed) => {
                     let what =
                         if is_sweep { format!("the sweep from {point} on") } else { "all".into() };
                     log.leave_out(format!("{what} is left out after Ctrl-C"));
@@ -75,14 +76,20 @@ impl Study<'_> {
             let names = properties.iter().map(|it| it.to_string().chars().count());
             let name_width = names.max().unwrap_or(0);
             for (place, property) in properties.iter().enumerate() {
-                if self.interrupted.load(Ordering::Relaxed) {
+                if interrupted.load(Ordering::Relaxed) {
                     log.leave_out(format!("`{property}`{at} is left out after Ctrl-C"));
                     continue;
                 }
                 let part = (index * properties.len() + place, count * properties.len());
                 let bar = log.bar.part(format!("{property}{at}"), part);
                 let loading = std::mem::take(&mut loading);
-                match answer(Task { model: &model, property, bar: &bar, loading }) {
+                let left =
+                    |limit: Duration| limit.saturating_sub(loading).max(Duration::from_nanos(1));
+                let (time_limit, shown) = (self.time_limit.map(left), bar.clone());
+                let monitor = Monitor::default()
+                    .with_cancel(interrupted.clone())
+                    .with_progress(move |news| shown.show(news));
+                match answer(Task { model: &model, property, monitor, time_limit }) {
                     Ok((result, status)) => {
                         let label = format!("{point:<width$}  {:<name_width$}", result.title());
                         bar.suspend(|| match is_sweep {
@@ -93,6 +100,9 @@ impl Study<'_> {
                         results.push(result);
                     }
                     Err(error @ Error::Write { .. }) => return Err(error.into()),
+                    Err(error @ Error::Stopped(_)) => {
+                        log.leave_out(format!("there is no result for {property}{at}: {error}"));
+                    }
                     Err(error) => log.fail(&format!("no result for {property}{at}"), &error),
                 }
             }
@@ -102,7 +112,7 @@ impl Study<'_> {
 
     /// The model at `point`; none if Ctrl-C or the time limit comes first. Loading cannot be
     /// interrupted, so it has a thread of its own, which the end of the process ends.
-    fn load(&self, point: Point) -> Result<Option<Model>, Error> {
+    fn load(&self, point: Point, interrupted: &AtomicBool) -> Result<Option<Model>, Error> {
         /// The stack of a main thread, which the readers' limits on nesting are made for.
         const STACK_BYTES: usize = 8 << 20;
         /// Shorter than a person notices.
@@ -111,7 +121,7 @@ impl Study<'_> {
         let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
         (thread.spawn(move || sender.send(point.model()).is_ok()))
             .map_err(|error| Diagnostic::error(format!("cannot start a thread: {error}")))?;
-        while !self.interrupted.load(Ordering::Relaxed) {
+        while !interrupted.load(Ordering::Relaxed) {
             match loaded.recv_timeout(POLL) {
                 Ok(model) => return model.map(Some),
                 Err(RecvTimeoutError::Disconnected) => std::panic::resume_unwind(Box::new(())),

@@ -60,11 +60,12 @@ impl<N: Number> Front<N> {
         }
     }
 
-    /// Eliminates the first `count` states, unless `N` is too narrow for that.
+    /// Eliminates the first `count` states, unless `N` is too narrow for that or it may not `go_on`.
     /// In an `open` system the cost is one more way out of a state.
-    pub fn eliminate(&mut self, count: usize, open: bool) -> Option<()> {
+    pub fn eliminate(&mut self, count: usize, open: bool, go_on: impl Fn() -> bool) -> Option<()> {
         let (size, width) = (self.states.len(), self.width());
         for start in (0..count).step_by(PANEL) {
+            (size < PANEL || go_on()).then_some(())?;
             let end = count.min(start + PANEL);
             for index in start..size {
                 let (above, below) = self.entries.split_at_mut(index * width);

@@ -28,6 +28,7 @@ const MAX_FRONT: usize = 4000;
 /// An order in which the states of a system can be eliminated within the limits.
 pub struct EliminationOrder<'s> {
     system: &'s System,
+    budget: &'s Budget,
     /// The states as they are eliminated. From here on, they go by their place in this order.
     order: Vec<usize>,
     work: f64,
@@ -37,7 +38,7 @@ pub struct EliminationOrder<'s> {
 
 impl<'s> EliminationOrder<'s> {
     /// The plan for `system`, unless its elimination would take too much time or memory.
-    pub fn new(system: &'s System, budget: Budget) -> Option<Self> {
+    pub fn new(system: &'s System, budget: &'s Budget) -> Option<Self> {
         let jumps = Some(&system.jumps).filter(|jumps| jumps.entries() <= MAX_JUMPS)?;
         let (mut offsets, mut columns) = (vec![0], Vec::new());
         for state in 0..jumps.len() {
@@ -54,6 +55,7 @@ impl<'s> EliminationOrder<'s> {
         let work = counts.n_mult_subs_lu as f64;
         (counts.d_max <= MAX_FRONT && work <= budget.elimination).then(|| Self {
             system,
+            budget,
             order: order.map(|state| state as usize).collect(),
             work,
             fits_wide: counts.d_max <= MAX_FRONT / 2 && work <= budget.wide_elimination,
@@ -66,7 +68,7 @@ impl<'s> EliminationOrder<'s> {
     }
 
     /// The value of the system, unless it needs [`Wide`] numbers and is too large for them: they
-    /// take twice the memory and some ten times as long.
+    /// take twice the memory and some ten times as long. There is none either if the work is stopped.
     pub fn eliminate(&self) -> Option<f64> {
         let edges = self.edges();
         let narrow = self.reduce::<f64>(&edges, None).and_then(|last| last.value());
@@ -123,7 +125,9 @@ impl<'s> EliminationOrder<'s> {
                 front.add_rewards(pivot, self.system.rewards[self.order[pivot]]);
             }
             let count = end.min(last) - first;
-            front.eliminate(count, self.system.open)?;
+            let go_on =
+                || self.budget.report(last + 1, first as f64 / self.order.len() as f64).is_ok();
+            front.eliminate(count, self.system.open, go_on)?;
             kept.iter_mut().for_each(|kept| kept.push(front.pivots(count)));
             let rest = front.without(count);
             if end > last {

@@ -1,7 +1,7 @@
 //! `seldom solve`
 
 use std::path::PathBuf;
-use std::sync::atomic::AtomicBool;
+use std::time::Duration;
 
 use clap::ValueHint;
 use seldom::{Decision, Diagnostic, Solution};
@@ -12,6 +12,7 @@ use crate::output::plot::{self, Graph, Panel};
 use crate::output::{FormatArgs, Record};
 use crate::status::{Outcome, Status};
 use crate::study::Study;
+use crate::values::duration;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -30,6 +31,9 @@ pub struct Args {
     /// Draw the values of a sweep
     #[arg(long, value_name = "FILE.svg", value_hint = ValueHint::FilePath)]
     plot: Option<PathBuf>,
+    /// Give up on a property after this time, such as 90s or 1h30m
+    #[arg(long, value_name = "TIME", value_parser = duration)]
+    time_limit: Option<Duration>,
 }
 
 impl Args {
@@ -46,11 +50,10 @@ impl Args {
             sweep: &sweep,
             args: &self.study,
             printer: self.format.printer(),
-            time_limit: None,
-            interrupted: &AtomicBool::new(false),
+            time_limit: self.time_limit,
         };
         let (solutions, status) = study.run(|task| {
-            let solution = task.model.solve(task.property)?;
+            let solution = task.model.solve_with(task.property, task.time_limit, &task.monitor)?;
             let is_open = solution.holds == Some(Decision::Undecided);
             Ok((solution, if is_open { Status::Unfinished } else { Status::Done }))
         })?;

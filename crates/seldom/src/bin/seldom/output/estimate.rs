@@ -5,7 +5,8 @@ use serde_json::{Value, json};
 
 use super::Record;
 use super::number::{
-    complement_lines, counted, decision_line, grouped, interval_lines, percent, significant,
+    ONE_MINUS, complement_lines, counted, decision_line, grouped, interval_lines, percent,
+    significant,
 };
 
 /// The most causes, and the most components, in text and in a plot. JSON and CSV have them all.
@@ -77,6 +78,9 @@ impl Record for Estimate {
         let is_truth = self.holds.is_some() && numbers.iter().all(|it| [0.0, 1.0].contains(it));
         if self.exact {
             let value = match self.estimate {
+                _ if let Some(small) = self.complement => {
+                    format!("{ONE_MINUS}{:e}", small.estimate)
+                }
                 value if value.is_finite() => format!("{value:?}").trim_end_matches(".0").into(),
                 infinite => significant(infinite, 1),
             };

@@ -51,6 +51,20 @@ pub fn diagnostic(diagnostic: &Diagnostic) {
     say(&text);
 }
 
+/// Standard error, for a log that is written a whole line at a time.
+pub struct Lines;
+
+impl Write for Lines {
+    fn write(&mut self, line: &[u8]) -> io::Result<usize> {
+        note(String::from_utf8_lossy(line).trim_end());
+        Ok(line.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 fn say(text: &str) {
     // With standard error closed, there is nobody left to tell.
     let _ = io::stderr().write_all(text.as_bytes());

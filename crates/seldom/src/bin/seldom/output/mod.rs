@@ -1,5 +1,6 @@
 //! What the commands print and draw.
 
+pub mod causes;
 pub mod estimate;
 pub mod message;
 pub mod number;
@@ -11,27 +12,27 @@ pub mod tree;
 use std::path::{Path, PathBuf};
 
 pub use records::{Format, FormatArgs, Printer, Record, csv_row};
+use same_file::Handle;
 use seldom::Diagnostic;
+pub use seldom_source::printable;
 
-/// `text` with no character that a terminal would obey or that XML forbids.
-pub fn printable(text: &str) -> String {
-    let shown = |c: char| match c {
-        '\n' | '\r' | '\t' => ' ',
-        '\u{fffe}' | '\u{ffff}' => char::REPLACEMENT_CHARACTER,
-        c if c.is_control() => char::REPLACEMENT_CHARACTER,
-        c => c,
-    };
-    text.chars().map(shown).collect()
-}
-
-/// Refuses an `output` file that is one of the `inputs`.
+/// Refuses an `output` file that is one of the `others` that a command reads or writes.
 pub fn protect<'a>(
-    inputs: impl IntoIterator<Item = &'a PathBuf>,
+    others: impl IntoIterator<Item = &'a PathBuf>,
     output: &Path,
 ) -> Result<(), Diagnostic> {
-    let Ok(target) = output.canonicalize() else { return Ok(()) };
-    if inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == target)) {
-        let message = format!("{} is an input, and would be overwritten", output.display());
+    let place = |path: &Path| {
+        let path = std::path::absolute(path).ok()?;
+        path.canonicalize()
+            .ok()
+            .or_else(|| Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?)))
+    };
+    let Some(target) = place(output) else { return Ok(()) };
+    let is_printed_to = target.is_file()
+        && Handle::stdout().is_ok_and(|out| Handle::from_path(&target).is_ok_and(|it| it == out));
+    if is_printed_to || others.into_iter().any(|other| place(other).as_ref() == Some(&target)) {
+        let message =
+            format!("{} is an input or another output, and would be overwritten", output.display());
         return Err(Diagnostic::error(message).with_hint("choose another name for the output"));
     }
     Ok(())

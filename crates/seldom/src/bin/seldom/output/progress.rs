@@ -54,6 +54,12 @@ impl Bar {
         progress.done.into_iter().for_each(|done| self.advance(done));
         self.bar.set_message(match progress.latest {
             _ if progress.phase == Phase::Planning => "choosing the method".into(),
+            _ if progress.phase == Phase::Listing => {
+                format!("listing {}", counted(progress.states as u64, "state"))
+            }
+            _ if progress.phase == Phase::Solving => {
+                format!("solving {}", counted(progress.states as u64, "state"))
+            }
             Some(latest) if latest.estimate > 0.0 => {
                 let (value, error) = (significant(latest.estimate, 3), percent(latest.rel_error()));
                 format!("{value} ± {error}, {}", counted(latest.runs, "run"))

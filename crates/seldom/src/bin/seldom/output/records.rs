@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::io::{self, Write};
 
 use clap::{Args, ValueEnum};
+use seldom_source::printable_json;
 use serde::Serialize;
 use serde_json::Value;
 
@@ -72,7 +73,7 @@ impl Printer {
         for row in record.rows() {
             match self.format {
                 Format::Csv => out.extend(csv(&row, R::COLUMNS, std::mem::take(&mut is_first))?),
-                _ => writeln!(out, "{row}")?,
+                _ => writeln!(out, "{}", printable_json(&row.to_string()))?,
             }
         }
         emit(&out)

@@ -39,6 +39,9 @@ pub fn lines(tree: &TreeSummary) -> Vec<(&'static str, String)> {
         ("weak spots", single),
         ("cut sets", heading),
     ];
+    if tree.dialect != seldom::Dialect::Seldom.to_string() {
+        lines.insert(0, ("dialect", tree.dialect.clone()));
+    }
     for set in &tree.cut_sets {
         lines.push(("", format!("{:<9} {}", significant(set.probability, 3), listed(&set.leaves))));
     }

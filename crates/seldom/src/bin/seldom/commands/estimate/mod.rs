@@ -3,16 +3,14 @@
 mod settings;
 
 use std::path::PathBuf;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
 
 use clap::ValueHint;
-use seldom::{Diagnostic, Estimate, Monitor, Sweep};
+use seldom::{Estimate, Sweep};
 
 use crate::input::StudyArgs;
+use crate::output::causes::CauseRows;
 use crate::output::plot::{self, Graph, Panel};
-use crate::output::{Format, Printer, message};
+use crate::output::{Format, Printer, message, protect};
 use crate::status::{Outcome, Status};
 use crate::study::{Study, Task};
 use settings::SettingsArgs;
@@ -38,6 +36,9 @@ pub struct Args {
     /// Draw the sweep, the curve or the causes; with none of them, how the interval narrowed
     #[arg(long, value_name = "FILE.svg", value_hint = ValueHint::FilePath)]
     plot: Option<PathBuf>,
+    /// As --explain, with a row of CSV or a line of JSON for each cause and each component
+    #[arg(long, conflicts_with_all = ["shard", "curve"])]
+    cause_rows: bool,
     /// Print each decision of the set-up with its figures, on standard error
     #[arg(long)]
     verbose: bool,
@@ -47,16 +48,20 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let settings = self.settings.into_settings();
+        let mut settings = self.settings.into_settings();
+        settings.explain |= self.cause_rows;
         settings.validate()?;
         if self.verbose {
             let log = tracing_subscriber::fmt()
-                .with_writer(std::io::stderr)
+                .with_writer(|| message::Lines)
                 .with_target(false)
                 .with_level(false);
             log.with_max_level(tracing::Level::DEBUG)
                 .with_timer(tracing_subscriber::fmt::time::uptime())
                 .init();
+        }
+        for path in settings.checkpoint.iter().chain(&settings.save_setup) {
+            protect([], path)?;
         }
         if let Some(path) = &self.plot {
             let stored = [&settings.checkpoint, &settings.setup, &settings.save_setup];
@@ -64,28 +69,29 @@ impl Args {
         }
         let sweep = self.study.sweep()?;
         let usual = if settings.shard.is_some() { Format::Json } else { Format::Text };
-        let interrupted = catch_interrupts();
         let study = Study {
             sweep: &sweep,
             args: &self.study,
             printer: Printer::new(self.format.unwrap_or(usual)),
             time_limit: settings.time_limit,
-            interrupted: &interrupted,
         };
-        let (estimates, status) = study.run(|Task { model, property, bar, loading }| {
-            let (mut settings, bar) = (settings.clone(), bar.clone());
-            let left = |limit: Duration| limit.saturating_sub(loading).max(Duration::from_nanos(1));
-            settings.time_limit = settings.time_limit.map(left);
-            let monitor = Monitor::default()
-                .with_cancel(interrupted.clone())
-                .with_progress(move |news| bar.show(news));
+        let estimate = |Task { model, property, monitor, time_limit }: Task| {
+            let mut settings = settings.clone();
+            settings.time_limit = time_limit;
             let estimate = model.estimate_with(property, &settings, &monitor)?;
             let status = match settings.shard {
                 Some(_) => Status::of_shard(&estimate),
                 None => Status::of(&estimate, settings.runs.is_some()),
             };
             Ok((estimate, status))
-        })?;
+        };
+        let (estimates, status) = if self.cause_rows {
+            let (rows, status) =
+                study.run(|task| estimate(task).map(|(it, status)| (CauseRows(it), status)))?;
+            (rows.into_iter().map(|rows| rows.0).collect(), status)
+        } else {
+            study.run(estimate)?
+        };
         if let Some(path) = &self.plot {
             plot::write(path, &panels(&estimates, &sweep))?;
         }
@@ -100,23 +106,4 @@ fn panels<'a>(estimates: &'a [Estimate], sweep: &Sweep) -> Vec<Panel<'a>> {
     let graphs = Graph::all(estimates, sweep).into_iter().map(Panel::Graph);
     let answers = Vec::from_iter(graphs.chain(explained.map(Panel::Causes)));
     if answers.is_empty() { estimates.iter().map(Panel::Convergence).collect() } else { answers }
-}
-
-/// A flag that Ctrl-C sets. A second Ctrl-C ends the process at once.
-fn catch_interrupts() -> Arc<AtomicBool> {
-    // `timeout` and some shells deliver one signal twice, which must not cost the result.
-    const SAME_SIGNAL: Duration = Duration::from_millis(500);
-    let flag = Arc::new(AtomicBool::new(false));
-    let (interrupted, mut first) = (flag.clone(), None);
-    let handler = move || {
-        interrupted.store(true, Ordering::Relaxed);
-        if first.get_or_insert_with(Instant::now).elapsed() > SAME_SIGNAL {
-            std::process::exit(Status::Unfinished.code().into());
-        }
-    };
-    if let Err(error) = ctrlc::set_handler(handler) {
-        let warning = format!("Ctrl-C will not print the result so far: {error}");
-        message::diagnostic(&Diagnostic::warning(warning));
-    }
-    flag
 }
