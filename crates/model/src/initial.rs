@@ -5,7 +5,9 @@ use std::borrow::Cow;
 use seldom_source::Diagnostic;
 
 use crate::local::Interval;
-use crate::{BinaryOp, Definition, Expr, FoldOp, Model, Quantity, Variable, VariableId};
+use crate::{
+    BinaryOp, Definition, Expr, FoldOp, Model, Quantity, SeveralStarts, Variable, VariableId,
+};
 
 /// The least and the greatest value of each variable.
 pub(crate) type Ranges = Vec<(i32, i32)>;
@@ -77,14 +79,6 @@ impl Model {
         }
         model
     }
-}
-
-/// The initial states of a model that has more than one.
-#[derive(Clone, Debug)]
-pub struct SeveralStarts {
-    pub(crate) condition: Expr,
-    /// A variable in which two of them differ.
-    example: VariableId,
 }
 
 fn equation(variable: VariableId, value: i32) -> Expr {

@@ -26,10 +26,9 @@ pub use choice::{Chooser, FirstChoice, outcomes, product};
 pub use distribution::{BadParameter, Distribution, PhaseRates, Phases, Residual};
 pub use expr::{ArrayOp, BinaryOp, Expr, FoldOp, Scope, Table, UnaryOp};
 pub use fault::{Fault, FaultKind, Undefined};
-pub use initial::SeveralStarts;
 pub use network::{
-    Assignment, Branch, Clock, Command, Definition, Model, Module, Synchronisation, Target, Timing,
-    Trigger,
+    Assignment, Branch, Clock, Command, Definition, Model, Module, SeveralStarts, Synchronisation,
+    Target, Timing, Trigger,
 };
 pub use property::{Formula, Property, Quantity, Query, RewardBound, Skipped};
 pub use questions::{Bounds, Counter, Filter, Path, Questions, Temporal};

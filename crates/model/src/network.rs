@@ -6,8 +6,16 @@ use seldom_source::Origin;
 
 use crate::{
     ActionId, Array, ArrayOp, ClockId, DeclaredReward, Distribution, Expr, ModuleId, Property,
-    SeveralStarts, Skipped, Type, Variable, VariableId,
+    Skipped, Type, Variable, VariableId,
 };
+
+/// The initial states of a model that has more than one.
+#[derive(Clone, Debug)]
+pub struct SeveralStarts {
+    pub(crate) condition: Expr,
+    /// A variable in which two of them differ.
+    pub(crate) example: VariableId,
+}
 
 /// How time passes in a model.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -45,6 +45,8 @@ mod samples;
 mod settings;
 mod setup;
 mod simulator;
+mod stop;
+mod store;
 mod stored;
 pub mod trace;
 
@@ -57,7 +59,7 @@ pub use monitor::{Monitor, Phase, Progress};
 pub use property::Property;
 pub use result::{
     Cause, Complement, Constants, CurvePoint, Decision, Estimate, Level, Method, PathStep,
-    Snapshot, Stop, WarningKind,
+    Snapshot, WarningKind,
 };
 pub use seldom_galileo::Dialect;
 pub use seldom_source::Diagnostic;
@@ -65,4 +67,5 @@ pub use settings::{
     Composition, Engine, Importance, IntervalKind, Settings, Shard, Thresholds, WarmUp,
 };
 pub use simulator::{Question, Simulator, estimate};
+pub use stop::Stop;
 pub use stored::merge;

@@ -17,7 +17,7 @@ use seldom_source::{Diagnostic, Source};
 use sha2::{Digest, Sha256};
 
 use crate::property::ModelId;
-use crate::stored::OpenStores;
+use crate::store::OpenStores;
 use crate::{Error, Property};
 pub use check::Summary;
 use language::Language;

@@ -7,7 +7,7 @@ use std::path::Path;
 use seldom_source::Source;
 
 use crate::settings::spelling::{number, parse_number};
-use crate::stored::OpenStores;
+use crate::store::OpenStores;
 use crate::{Dialect, Error, Model};
 
 /// The most points. More are a slip of the hand, such as a step that is too small by some orders.

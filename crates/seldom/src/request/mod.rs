@@ -7,7 +7,7 @@ use seldom_source::Diagnostic;
 use seldom_splitting::Halt;
 
 pub(crate) use self::limits::Limits;
-use crate::stored::OpenStores;
+use crate::store::OpenStores;
 use crate::{Error, Estimate, Monitor, Settings, Stop, WarningKind};
 
 /// One question, with all that the user has said of how to answer it.

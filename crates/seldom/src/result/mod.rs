@@ -11,7 +11,7 @@ pub use self::constants::Constants;
 pub(crate) use self::warning::Warning;
 pub use self::warning::WarningKind;
 use crate::settings::MethodOptions;
-use crate::{Composition, Engine, Importance, IntervalKind, Thresholds, WarmUp};
+use crate::{Composition, Engine, Importance, IntervalKind, Stop, Thresholds, WarmUp};
 
 /// A confidence interval for one property, and how it came about.
 ///
@@ -127,30 +127,6 @@ impl Serialize for Decision {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         (*self != Self::Undecided).then_some(*self == Self::Holds).serialize(serializer)
     }
-}
-
-/// Why the runs of an [`Estimate`] ended.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Stop {
-    /// The interval became as narrow as [`Settings::rel_error`](crate::Settings::rel_error).
-    Precision,
-    /// All of [`Settings::runs`](crate::Settings::runs) were made.
-    #[default]
-    Runs,
-    /// [`Settings::max_events`](crate::Settings::max_events) was used up.
-    MaxEvents,
-    /// [`Settings::time_limit`](crate::Settings::time_limit) has passed.
-    TimeLimit,
-    /// The cancel flag of the [`Monitor`](crate::Monitor) was set.
-    Interrupted,
-    /// Some shards were missing from a [`merge`](crate::merge), or had been cut short.
-    Incomplete,
-    /// The value is proven, and no run was needed.
-    Exact,
-    /// The runs were enough to decide a requirement.
-    Decided,
 }
 
 /// The method behind an [`Estimate`]: its [`Settings`](crate::Settings) with the automatic choices made.

@@ -5,11 +5,11 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::store::{Kind, Shared};
-use super::{Identity, Place, Record};
+use super::Identity;
 use crate::request::Request;
 use crate::samples::{Sampled, Samples};
 use crate::setup::Setup;
+use crate::store::{Kind, Place, Record, Shared};
 use crate::{Error, Shard};
 
 const KIND: Kind = Kind { name: "checkpoint", format: "seldom-checkpoint", is_written: true };

@@ -5,13 +5,14 @@ use std::path::Path;
 use seldom_source::Source;
 use serde_json::Value;
 
-use super::{FormulaRecord, Place, Record, ShardRecord};
+use super::{FormulaRecord, ShardRecord};
 use crate::arithmetic::{Arithmetic, join};
 use crate::estimate::{Verdict, conclude};
 use crate::request::Request;
 use crate::result::{Warning, WarningKind};
 use crate::samples::{Sampled, Samples};
 use crate::setup::{EngineSetup, Setup};
+use crate::store::{Place, Record};
 use crate::{Constants, Error, Estimate, Monitor, Settings, Stop};
 
 /// One line of a shard's output.

@@ -2,12 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::store::{Kind, Shared};
-use super::{OTHER_MODEL, Record};
+use super::OTHER_MODEL;
 use crate::file::resolved;
 use crate::request::Request;
 use crate::settings::MethodOptions;
 use crate::setup::Setup;
+use crate::store::{Kind, Record, Shared};
 use crate::{Error, IntervalKind, Settings};
 
 const KIND: Kind = Kind { name: "set-up", format: "seldom-setup", is_written: true };

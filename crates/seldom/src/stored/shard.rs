@@ -3,11 +3,12 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{Identity, VERSION};
+use super::Identity;
 use crate::arithmetic::Arithmetic;
 use crate::request::Request;
 use crate::samples::{Samples, quota};
 use crate::setup::Setup;
+use crate::store::VERSION;
 use crate::{Settings, Shard};
 
 /// The field `shard` in the JSON of a shard's estimate. The merge reads no other but the name of

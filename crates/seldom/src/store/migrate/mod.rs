@@ -10,7 +10,7 @@ use serde_json::{Error, Result, Value};
 
 /// The kinds of stored record.
 #[derive(Clone, Copy)]
-pub(super) enum Record<'a> {
+pub(crate) enum Record<'a> {
     Setups,
     /// A checkpoint, for a request that knows its model by this name.
     Checkpoint(&'a str),
@@ -19,7 +19,7 @@ pub(super) enum Record<'a> {
 }
 
 /// Brings a `stored` record to the present format. One of an unknown format is left as it is.
-pub(super) fn migrate(record: Record, stored: &mut Value) -> Result<()> {
+pub(crate) fn migrate(record: Record, stored: &mut Value) -> Result<()> {
     if stored["version"] == 1 {
         match record {
             Record::Checkpoint(model) => format_1::checkpoint(stored, model)?,

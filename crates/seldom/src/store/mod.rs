@@ -3,6 +3,12 @@
 //! It is one JSON object with each entry on a line of its own, so that a point of a sweep costs the
 //! same however many there are. A small file is replaced in one step. In a large one a new entry is
 //! written over the closing brackets, and stands in for any earlier one of its property.
+//!
+//! Whether a file can be read depends on the version of its format alone. Only `migrate` knows the
+//! earlier formats.
+
+mod migrate;
+mod place;
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -16,7 +22,8 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::{Place, Record, VERSION};
+pub(crate) use self::migrate::Record;
+pub(crate) use self::place::{Place, VERSION};
 use crate::Error;
 use crate::file::{is_at, lock, replace, resolved};
 
@@ -34,11 +41,11 @@ const SYNC_PAUSE: Duration = Duration::from_secs(1);
 pub(crate) struct OpenStores(Arc<Mutex<Vec<Shared>>>);
 
 #[derive(Clone, Debug)]
-pub(super) struct Shared(Arc<Mutex<Store>>);
+pub(crate) struct Shared(Arc<Mutex<Store>>);
 
 /// What a file is opened as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Kind {
+pub(crate) struct Kind {
     /// What messages call it.
     pub name: &'static str,
     /// What its member `format` says.
@@ -47,7 +54,7 @@ pub(super) struct Kind {
 }
 
 #[derive(Debug)]
-pub(super) struct Store {
+pub(crate) struct Store {
     kind: Kind,
     path: PathBuf,
     /// The file as it was read or written last, with its length; none if it is no regular file.
@@ -82,7 +89,7 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl OpenStores {
     /// The store at `path`, as the file is now. Threads share it, and other processes are refused.
-    pub(super) fn open(&self, kind: Kind, path: &Path, record: Record) -> Result<Shared, Error> {
+    pub(crate) fn open(&self, kind: Kind, path: &Path, record: Record) -> Result<Shared, Error> {
         type Known = (Kind, PathBuf, Weak<Mutex<Store>>);
         static ALL: Mutex<Vec<Known>> = Mutex::new(Vec::new());
         let (mut all, place) = (locked(&ALL), resolved(path));
