@@ -211,6 +211,7 @@ impl Explainer {
     fn gate(&self, gate: usize, model: &Model) -> String {
         match &self.goal.structure.gates()[gate] {
             Gate::Event(leaf) => self.leaf(*leaf, model),
+            Gate::Not(input) => format!("not {}", self.gate(*input, model)),
             Gate::AtLeast(needed, inputs) => {
                 let mut names =
                     Vec::from_iter(inputs.iter().take(4).map(|&it| self.gate(it, model)));

@@ -1,7 +1,7 @@
-//! Static, dynamic and repairable fault trees in the Galileo format.
+//! Static, dynamic and repairable fault trees, in the Galileo format and that of Open-PSA.
 //!
-//! A text is read into a checked [`Tree`], which gives its cut sets, a drawing, and the model that
-//! engines and solvers work on.
+//! A text is read into a checked [`Tree`], which gives its cut sets, a drawing, exact values if it
+//! is static, and the model that engines and solvers work on.
 //!
 //! ```
 //! use seldom_galileo::{Purpose, Tree};
@@ -19,13 +19,16 @@
 mod cut_sets;
 mod dialect;
 mod draw;
+mod exact;
 pub mod limits;
 mod lower;
+mod open_psa;
 mod read;
 mod tree;
 
-pub use cut_sets::{CutSet, CutSets};
+pub use cut_sets::{AllCutSets, CutSet, CutSets};
 pub use dialect::Dialect;
+pub use exact::{Importance, Moment, Snapshot};
 pub use lower::Purpose;
 pub use read::is_json_tree;
 pub use tree::{Size, Tree};

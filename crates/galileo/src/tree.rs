@@ -29,6 +29,8 @@ pub struct Tree {
     pub(crate) dialect: Dialect,
     /// Whether the dialect gives it another meaning than ours would.
     pub(crate) departs_from_ours: bool,
+    /// Whether its leaves hold only their probabilities at the mission time.
+    pub(crate) is_at_one_time: bool,
     pub(crate) warnings: Vec<Diagnostic>,
 }
 
@@ -62,6 +64,10 @@ pub enum Gate {
     Or,
     /// It fails when this many inputs have.
     Voting(usize),
+    /// It is down while its one input works.
+    Not,
+    /// It is down while just one of its two inputs is.
+    Xor,
     PriorityAnd(Order),
     PriorityOr(Order),
     Spare,
@@ -128,7 +134,7 @@ pub struct Size {
     pub leaves: usize,
     /// All other elements.
     pub gates: usize,
-    /// The gates that are no `and`, `or` or voting gate.
+    /// The gates that are no `and`, `or`, `not`, `xor` or voting gate.
     pub dynamic_gates: usize,
     /// The leaves that are repaired or inspected.
     pub repairable_leaves: usize,
@@ -138,7 +144,29 @@ pub struct Size {
 
 impl Gate {
     pub fn is_static(self) -> bool {
-        matches!(self, Self::And | Self::Or | Self::Voting(_))
+        matches!(self, Self::And | Self::Or | Self::Voting(_) | Self::Not | Self::Xor)
+    }
+
+    /// Whether a failure below it can make it work.
+    pub fn negates(self) -> bool {
+        matches!(self, Self::Not | Self::Xor)
+    }
+}
+
+impl Leaf {
+    /// One that has failed from the start with this probability, and else never does.
+    pub fn of_chance(at_start: f64) -> Self {
+        Self {
+            at_start,
+            can_age: 1.0,
+            phases: 1,
+            active: None,
+            dormant: None,
+            states_dormancy: false,
+            is_free_before_last_phase: false,
+            noticed_from: 1,
+            repair: None,
+        }
     }
 }
 
@@ -198,9 +226,12 @@ impl Tree {
         self.dialect
     }
 
-    /// What its meaning rests on besides its text: the dialect where that changes it, and that
-    /// repairs wait for inspections. Work that was stored under another meaning is of no use.
+    /// What its meaning rests on besides its text: the dialect where that changes it, that repairs
+    /// wait for inspections, and the top of an Open-PSA model. Work that was stored under another meaning is of no use.
     pub fn reading(&self) -> String {
+        if self.is_at_one_time {
+            return self.top().into();
+        }
         let waits = self.leaves().any(|(id, _)| self.waits_to_be_found(id));
         let dialect = self.departs_from_ours.then(|| self.dialect.to_string());
         dialect.unwrap_or_default() + if waits { " with waiting repairs" } else { "" }
@@ -228,6 +259,25 @@ impl Tree {
     /// Whether any leaf is repaired or inspected.
     pub fn has_repairs(&self) -> bool {
         self.leaves().any(|(id, _)| self.is_repairable(id))
+    }
+
+    /// Whether any leaf fails as time passes.
+    pub fn has_lives(&self) -> bool {
+        self.leaves().any(|(_, leaf)| leaf.active.is_some())
+    }
+
+    /// Whether its leaves hold only their probabilities at the mission time, as those of Open-PSA do.
+    pub fn is_at_one_time(&self) -> bool {
+        self.is_at_one_time
+    }
+
+    /// Whether it has no dynamic gate and no rule, so that its leaves are independent.
+    pub fn is_static(&self) -> bool {
+        self.elements.iter().all(|it| it.leaf().is_some() || it.gate().is_some_and(Gate::is_static))
+    }
+
+    pub(crate) fn has_negation(&self) -> bool {
+        self.gates().any(|(_, gate)| gate.negates())
     }
 
     /// The leaves, from left to right.

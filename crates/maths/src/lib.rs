@@ -8,8 +8,8 @@ mod incomplete;
 
 pub use incomplete::{gamma_cdf, gamma_survival, student_survival};
 pub use libm::{
-    cbrt, erfc, exp, exp2, expm1 as exp_m1, hypot, lgamma as ln_gamma, log as ln, log1p as ln_1p,
-    log2, log10, pow, tgamma as gamma,
+    acos, asin, atan, cbrt, cos, cosh, erfc, exp, exp2, expm1 as exp_m1, hypot, lgamma as ln_gamma,
+    log as ln, log1p as ln_1p, log2, log10, pow, sin, sinh, tan, tanh, tgamma as gamma,
 };
 
 /// `value` times itself.

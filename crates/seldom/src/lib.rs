@@ -18,13 +18,14 @@
 //!
 //! | To | Use |
 //! |---|---|
-//! | read an IOSA, PRISM, JANI or Galileo file | [`Model::load`], or [`examples()`] for the case studies |
+//! | read an IOSA, PRISM, JANI, Galileo or Open-PSA file | [`Model::load`], or [`examples()`] for the case studies |
 //! | set the precision, the limits or the method | [`Settings`] |
 //! | judge a result | [`Estimate::converged`], [`Estimate::warnings`] and their [`WarningKind`] |
 //! | vary a constant | [`Sweep`] |
 //! | get a curve over time, or the causes of a failure | [`Settings::curve`], [`Settings::explain`] |
 //! | watch or stop the work | [`Model::estimate_with`] and a [`Monitor`] |
-//! | get the numerical value of a Markovian model | [`Model::solve`] |
+//! | get the numerical value of a Markovian model or a static fault tree | [`Model::solve`] |
+//! | get the weak spots of a fault tree | [`Model::cut_sets`], [`Model::importance_measures`] |
 //! | use a simulator of your own | [`Simulator`] and [`estimate()`], as in `examples/repair_shop.rs` |
 //! | evaluate a recorded trace | [`trace`] |
 //! | join the shards of a cluster job | [`merge`] |
@@ -54,7 +55,10 @@ pub use error::Error;
 pub use examples::{Example, examples};
 pub use file::write_file;
 pub use formula::Solution;
-pub use model::{CutSet, Model, Point, Summary, Sweep, TreeSummary};
+pub use model::{
+    CutSet, CutSetCount, CutSets, EventImportance, ImportanceMeasures, Model, Point, Summary,
+    Sweep, TreeSummary,
+};
 pub use monitor::{Monitor, Phase, Progress};
 pub use property::Property;
 pub use result::{

@@ -38,6 +38,28 @@ impl Solution {
     /// The relative error that the methods aim at.
     pub const ROUNDING: f64 = 1e-10;
 
+    /// A `value` that a decision diagram has given.
+    pub fn of_diagram(value: f64) -> Self {
+        let (error, method) = ([0.0; 2], Algorithm::Diagram);
+        Self { value, complement: None, error, states: 0, is_truncated: false, method }
+    }
+
+    /// A probability that a decision diagram has put between these `bounds`, which have these
+    /// `complements`.
+    pub fn between(bounds: [f64; 2], complements: [f64; 2]) -> Result<Self, Error> {
+        let is_near_one = bounds[0] > NEAR_ONE;
+        let [one, other] = if is_near_one { complements } else { bounds };
+        let (small, error) = (one.midpoint(other), [(one - other).abs() / 2.0; 2]);
+        if !is_near_one && small > 0.0 && small < crate::SMALLEST {
+            return Err(Error::Underflow);
+        }
+        let (value, complement) =
+            if is_near_one { (1.0 - small, Some(small)) } else { (small, None) };
+        let error =
+            if small > 0.0 && small < crate::SMALLEST { [small, crate::SMALLEST] } else { error };
+        Ok(Self { complement, error, is_truncated: one != other, ..Self::of_diagram(value) })
+    }
+
     /// What was `found` on `chain`.
     pub(crate) fn of(chain: &Chain, found: Found) -> Self {
         Self {
@@ -153,6 +175,8 @@ pub enum Algorithm {
     Uniformisation,
     /// The matrix of one such step was squared again and again.
     Squaring,
+    /// It was read from the decision diagram of a fault tree, and no state was listed.
+    Diagram,
 }
 
 impl fmt::Display for Algorithm {
@@ -163,6 +187,7 @@ impl fmt::Display for Algorithm {
             Self::GaussSeidel => "Gauss-Seidel",
             Self::Uniformisation => "uniformisation",
             Self::Squaring => "repeated squaring",
+            Self::Diagram => "decision diagram",
         })
     }
 }

@@ -97,7 +97,7 @@ fn interleaved(structure: &Structure, events: usize) -> Vec<usize> {
             Gate::AtLeast(_, ref inputs) if !std::mem::replace(&mut seen[gate], true) => {
                 open.extend(inputs.iter().rev());
             }
-            Gate::AtLeast(..) => {}
+            Gate::AtLeast(..) | Gate::Not(_) => {}
         }
     }
     let listed = std::iter::successors(next[events], |&event| next[event]);
@@ -139,6 +139,7 @@ impl Builder {
         for gate in structure.gates() {
             roots.push(match gate {
                 Gate::Event(event) => builder.node(Node { event: places[*event], next: [0, 1] }),
+                Gate::Not(_) => 0,
                 Gate::AtLeast(needed, inputs) => builder.at_least(
                     *needed,
                     inputs.iter().map(|&it| roots[it]).collect(),

@@ -1,12 +1,17 @@
 //! Voting gates over numbered basic events.
 
+use std::collections::BTreeMap;
+
 /// A node of a [`Structure`].
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Gate {
     /// The basic event with this number.
     Event(usize),
     /// At least so many of some earlier gates hold. That is an `or` for 1, and an `and` for all.
     AtLeast(usize, Vec<usize>),
+    /// An earlier gate does not hold. To a [`Diagram`](crate::Diagram) and to
+    /// [`Structure::cut_set`], which guide simulation, it never holds.
+    Not(usize),
 }
 
 /// Gates that may share their inputs. The last is the top.
@@ -36,12 +41,38 @@ impl Structure {
         for gate in &other.0 {
             numbers.push(match gate {
                 Gate::Event(event) => inputs[*event],
+                Gate::Not(input) => self.add(Gate::Not(numbers[*input])),
                 Gate::AtLeast(needed, own) => {
                     self.add(Gate::AtLeast(*needed, own.iter().map(|&it| numbers[it]).collect()))
                 }
             });
         }
         self.add(Gate::AtLeast(1, vec![numbers[other.top()]]))
+    }
+
+    /// The events that make the top hold while no other has happened; none if it holds without any.
+    pub fn single_points(&self) -> Vec<usize> {
+        // By gate, whether it holds without any event, and the events that change that alone.
+        let mut all = Vec::<(bool, Vec<usize>)>::new();
+        for gate in &self.0 {
+            all.push(match gate {
+                Gate::Event(event) => (false, vec![*event]),
+                Gate::Not(input) => (!all[*input].0, all[*input].1.clone()),
+                Gate::AtLeast(needed, inputs) => {
+                    let count = inputs.iter().filter(|&&input| all[input].0).count();
+                    let mut counts = BTreeMap::new();
+                    for (holds, events) in inputs.iter().map(|&input| &all[input]) {
+                        for &event in events {
+                            let own = counts.entry(event).or_insert(count);
+                            *own = if *holds { *own - 1 } else { *own + 1 };
+                        }
+                    }
+                    counts.retain(|_, own| (*own >= *needed) != (count >= *needed));
+                    (count >= *needed, counts.into_keys().collect())
+                }
+            });
+        }
+        all.pop().filter(|(holds, _)| !holds).unwrap_or_default().1
     }
 
     /// Few events that make `gate` hold, among those that have `happened`; none if it does not hold.
@@ -80,6 +111,7 @@ impl Structure {
                 known[gate].insert(events).clone()
             }
             Gate::AtLeast(..) => known[gate].clone()?,
+            Gate::Not(_) => None,
         }
     }
 }

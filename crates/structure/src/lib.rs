@@ -1,4 +1,6 @@
-//! The one form of a goal or a fault tree, and its decision diagram.
+//! The one form of a goal or a fault tree, and its decision diagrams.
+//!
+//! A [`Diagram`] is small and quick, and guides simulation. An [`Exact`] one gives values.
 //!
 //! ```
 //! use seldom_structure::{Diagram, Gate, Structure};
@@ -12,8 +14,10 @@
 
 mod build;
 mod diagram;
+mod exact;
 mod gates;
 mod sample;
 
 pub use diagram::{Diagram, Lanes};
+pub use exact::{Chance, CutSets, Effort, Exact, Failure, Tally};
 pub use gates::{Gate, Structure};

@@ -31,6 +31,7 @@ impl Outcome {
             let (needed, inputs) = match gate {
                 Gate::Event(event) => (1, &vec![gates.len() + event]),
                 Gate::AtLeast(needed, inputs) => (*needed, inputs),
+                Gate::Not(_) => (1, &Vec::new()),
             };
             let holding =
                 inputs.iter().filter(|&&it| own.missing.get(it).is_some_and(|&it| it <= 0));

@@ -28,6 +28,7 @@ fn by_enumeration(structure: &Structure, chances: &[f64]) -> f64 {
         let mut holds = Vec::<bool>::new();
         for gate in structure.gates() {
             holds.push(match gate {
+                Gate::Not(input) => !holds[*input],
                 Gate::Event(event) => has(*event),
                 Gate::AtLeast(needed, inputs) => {
                     inputs.iter().filter(|&&it| holds[it]).count() >= *needed

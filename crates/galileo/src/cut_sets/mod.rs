@@ -2,16 +2,23 @@
 //!
 //! Both are found from the leaves up, on the static tree that is left when order is ignored: `pand`
 //! and spare gates are `and`, `por` is its first input, a dependent also fails with its trigger,
-//! and an input of a `seq` needs the one before it.
+//! and an input of a `seq` needs the one before it. A tree that negates needs its decision diagram.
 
+mod all;
 mod chance;
 mod search;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use seldom_structure::Effort;
+
 use crate::Tree;
 use crate::tree::{Gate, Id, Rule};
+pub use all::AllCutSets;
 use search::Search;
+
+/// About a second's work on a diagram.
+const BRIEF: Effort = Effort { steps: 10_000_000, steps_for_bounds: 0, go_on: &|| true };
 
 /// The weak spots of a tree.
 #[derive(Clone, Debug)]
@@ -55,10 +62,20 @@ impl Tree {
         let (chances, measure) = chance::of(self);
         let mut single = Vec::from_iter(self.single_points());
         single.sort_by(|&one, &other| chances[other].total_cmp(&chances[one]));
+        let names = |ids: Vec<Id>| ids.into_iter().map(|id| self[id].name.clone()).collect();
+        if self.has_negation() {
+            let all = self.all_cut_sets(usize::MAX, 0.0, BRIEF).ok();
+            let likeliest = all.iter().flat_map(AllCutSets::likeliest).take(10).collect();
+            return CutSets {
+                single_points: names(single),
+                likeliest,
+                certain: all.is_some(),
+                measure,
+            };
+        }
         let mut search = Search::new(self, &chances);
         let found = self.analyse(&mut search);
         let (found, certain) = search.finish(found);
-        let names = |ids: Vec<Id>| ids.into_iter().map(|id| self[id].name.clone()).collect();
         let named =
             |set: search::Set| CutSet { leaves: names(set.events), probability: set.chance };
         let likeliest = found.into_iter().map(named).collect();
@@ -66,6 +83,9 @@ impl Tree {
     }
 
     pub(crate) fn single_points(&self) -> BTreeSet<Id> {
+        if self.has_negation() {
+            return self.structure().single_points().into_iter().collect();
+        }
         self.analyse(&mut SinglePoints { work: 0 })
     }
 
@@ -111,6 +131,7 @@ impl Tree {
         }
         let inputs = Vec::from_iter(self[id].inputs.iter().map(|&input| &sets[input]));
         match self[id].gate() {
+            Some(Gate::Not | Gate::Xor) => A::Sets::default(),
             Some(Gate::Or) | None => analysis.at_least(id, 1, &inputs),
             Some(Gate::PriorityOr(_)) => inputs[0].clone(),
             Some(Gate::Voting(needed)) => analysis.at_least(id, needed, &inputs),

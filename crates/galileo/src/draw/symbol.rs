@@ -19,6 +19,8 @@ pub fn of(element: &Element, is_single: bool) -> String {
         Kind::Gate(gate) => match gate {
             Gate::And => ("gate", AND, "and".into()),
             Gate::Or => ("gate", OR, "or".into()),
+            Gate::Not => ("gate", PLATE, "not".into()),
+            Gate::Xor => ("gate", OR, "xor".into()),
             Gate::Voting(needed) => ("gate", OR, format!("{needed}/{}", element.inputs.len())),
             Gate::PriorityAnd(Order::Exclusive) => ("gate", PRIORITY_AND, "pand&lt;".into()),
             Gate::PriorityOr(Order::Exclusive) => ("gate", PRIORITY_OR, "por&lt;".into()),

@@ -35,7 +35,7 @@ impl Lowering<'_> {
                 Gate::Or => all(safe_inputs),
                 Gate::Voting(needed) => at_least(count(safe_inputs), inputs.len() - needed + 1),
                 Gate::PriorityOr(_) => safe_inputs.next().unwrap_or(Expr::Bool(false)),
-                Gate::Spare => Expr::Bool(false),
+                Gate::Spare | Gate::Not | Gate::Xor => Expr::Bool(false),
             };
             self.builder.charge(by_inputs.size(), &tree[id])?;
             let mut own = inputs.iter().filter(|&&input| tree.has_one_reader(input));

@@ -82,6 +82,8 @@ impl Lowering<'_> {
             Some(Gate::Or | Gate::Voting(1)) | None => any(inputs),
             Some(Gate::Voting(needed)) if needed < inputs.len() => at_least(count(inputs), needed),
             Some(Gate::And | Gate::Voting(_)) => all(inputs),
+            Some(Gate::Not) => !any(inputs),
+            Some(Gate::Xor) => Expr::binary(BinaryOp::Equal, count(inputs), 1.0.into()),
             Some(Gate::PriorityAnd(Order::UntilLastRepair)) => {
                 let mut stages = inputs.into_iter();
                 let first = stages.next().unwrap_or(Expr::Bool(false));

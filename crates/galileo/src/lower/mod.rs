@@ -61,7 +61,7 @@ struct Lowering<'t> {
 
 impl Tree {
     /// The model of the tree, with a label for each element, `"failed"` for the top, and the
-    /// properties `unreliability`, `unavailability` and `mttf` where they have a meaning.
+    /// properties `unreliability`, `probability`, `unavailability` and `mttf` where they have a meaning.
     pub fn model(&self, purpose: Purpose) -> Result<Model> {
         let count = self.elements.len();
         let mut lowering = Lowering {
@@ -81,7 +81,8 @@ impl Tree {
         lowering.add_dependencies()?;
         lowering.add_repair_boxes();
         let inspections = lowering.declare_inspections();
-        let is_reduced = purpose == Purpose::TopAlone && !lowering.has_repairs;
+        let is_reduced =
+            purpose == Purpose::TopAlone && !lowering.has_repairs && !self.has_negation();
         if is_reduced {
             lowering.order_like_leaves();
         }

@@ -32,19 +32,38 @@ pub fn add(tree: &Tree, mut failed: Vec<Expr>, model: &mut Model) {
         model.properties.push(Property { name, text, formula: query.into(), origin });
     };
     let deadline = tree.mission();
-    let fails = Query::Until { stay: Expr::Bool(true), goal: top.clone(), earliest: 0.0, deadline };
+    let down = |earliest, deadline| Query::Until {
+        stay: Expr::Bool(true),
+        goal: top.clone(),
+        earliest,
+        deadline,
+    };
+    if tree.is_at_one_time {
+        return ask("probability", r#"P( F "failed" )"#, down(0.0, None));
+    }
+    let needs_time = |name: &str| {
+        let reason = Diagnostic::warning(format!("`{name}` needs a mission time"))
+            .with_hint(format!("add `--const {MISSION}=TIME`, in the unit of the tree's rates"));
+        Skipped { name: Some(name.into()), reason }
+    };
+    let (fails, is_down) = (down(0.0, deadline), down(deadline.unwrap_or(0.0), deadline));
     if deadline.is_some() {
         ask("unreliability", r#"P( F<=T "failed" )"#, fails);
     } else if !is_timed {
         ask("unreliability", r#"P( F "failed" )"#, fails);
     } else {
-        let reason = Diagnostic::warning("`unreliability` needs a mission time")
-            .with_hint(format!("add `--const {MISSION}=TIME`, in the unit of the tree's rates"));
-        model.skipped.push(Skipped { name: Some("unreliability".into()), reason });
+        model.skipped.push(needs_time("unreliability"));
     }
     ask("unavailability", r#"S( "failed" )"#, Query::Share { goal: top.clone(), window: None });
     let mean_time = Query::Reward { reward: Reward::TIME, horizon: Horizon::Goal(top) };
     ask("mttf", r#"T( F "failed" )"#, mean_time);
+    if deadline.is_some() {
+        ask("probability", r#"P( F[T,T] "failed" )"#, is_down);
+    } else if !is_timed {
+        ask("probability", r#"P( F "failed" )"#, is_down);
+    } else {
+        model.skipped.push(needs_time("probability"));
+    }
 }
 
 impl Tree {
@@ -53,7 +72,8 @@ impl Tree {
     pub fn suggests(&self, name: &str) -> bool {
         match name {
             "unavailability" => self.has_repairs(),
-            "mttf" => self.leaves().any(|(_, leaf)| leaf.active.is_some()),
+            "mttf" => self.has_lives(),
+            "probability" => self.is_at_one_time,
             _ => true,
         }
     }

@@ -11,9 +11,11 @@ use crate::tree::{Gate, Kind, Policy, Rule};
 use crate::{Result, limits};
 
 /// The keywords that hold no number.
-const PLAIN: [(&str, Kind); 28] = [
+const PLAIN: [(&str, Kind); 30] = [
     ("and", Kind::Gate(Gate::And)),
     ("or", Kind::Gate(Gate::Or)),
+    ("not", Kind::Gate(Gate::Not)),
+    ("xor", Kind::Gate(Gate::Xor)),
     ("pand", Kind::Gate(Gate::PriorityAnd(Inclusive))),
     ("pand<=", Kind::Gate(Gate::PriorityAnd(Inclusive))),
     ("pand-inc", Kind::Gate(Gate::PriorityAnd(Inclusive))),
@@ -87,7 +89,7 @@ pub fn read<'g, 's>(gate: &'g GateText<'s>, numbers: &Numbers) -> Result<(Kind, 
     } else {
         let hint = match misspelt_keyword(&text, PLAIN.map(|(known, _)| known)) {
             Some(meant) => format!("did you mean `{meant}`?"),
-            None => "the kinds are and, or, 2of3, vot2, pand, por, sand, wsp, csp, hsp, spare, fdep, \
+            None => "the kinds are and, or, not, xor, 2of3, vot2, pand, por, sand, wsp, csp, hsp, spare, fdep, \
                      pdep=0.3, rdep=2, seq, mutex, 2insp4, insp10 and rbox; a leaf has `lambda=RATE`"
                 .into(),
         };

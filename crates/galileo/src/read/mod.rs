@@ -23,6 +23,7 @@ pub use json::is_json_tree;
 use lexer::{Hash, Word};
 use numbers::Numbers;
 use reading::Reading;
+pub(crate) use structure::link;
 
 impl Tree {
     /// Reads and checks a tree, in the `dialect` if one is given and else in that of its keywords.
@@ -78,11 +79,13 @@ impl Tree {
             constants: numbers.values,
             dialect: reading.dialect,
             departs_from_ours: false,
+            is_at_one_time: false,
             warnings,
         };
         rewrite::sequences(&mut tree, &sequential, &mut reading);
         rewrite::inspected_gates(&mut tree);
         structure::link(&mut tree)?;
+        structure::check_negations(&tree)?;
         rewrite::repairs(&mut tree, &mut reading)?;
         spares::find_modules(&mut tree)?;
         rewrite::ageing(&mut tree, &mut reading);

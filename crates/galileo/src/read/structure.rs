@@ -70,6 +70,12 @@ fn inputs(tree: &Tree, element: &Element) -> Result<Vec<Id>> {
                     "the threshold of a voting gate lies between 1 and its number of inputs",
                 ))
         }
+        Some(Gate::Not) if inputs.len() != 1 => {
+            Err(element.error(format!("`{name}` is a `not`, which takes one input")))
+        }
+        Some(Gate::Xor) if inputs.len() != 2 => Err(element
+            .error(format!("`{name}` is an `xor`, which takes two inputs"))
+            .with_hint("of more, some mean exactly one and some an odd number; spell it out")),
         _ => Ok(inputs),
     }
 }
@@ -119,6 +125,16 @@ fn cycle_error(tree: &Tree, cycle: &[Id]) -> Diagnostic {
     let names = Vec::from_iter(names.chain((cycle.len() > SHOWN).then_some("...")));
     last.error(format!("the gates form a cycle: {} -> {}", names.join(" -> "), names[0]))
         .with_hint(format!("`{}` cannot have `{}` as an input", last.name, names[0]))
+}
+
+/// Checks that only a static tree has gates that negate.
+pub fn check_negations(tree: &Tree) -> Result<()> {
+    match tree.gates().find(|(_, gate)| gate.negates()).filter(|_| !tree.is_static()) {
+        Some((id, _)) => Err(tree[id]
+            .error("`not` and `xor` are supported only in a tree without dynamic gates and rules")
+            .with_hint("negate in a property, as in 'P=? [ F<=10 \"A\" & !\"B\" ]'")),
+        None => Ok(()),
+    }
 }
 
 /// Checks that each rule can act on its inputs.

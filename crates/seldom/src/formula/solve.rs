@@ -27,6 +27,7 @@ pub struct Solution {
     #[serde(rename = "estimate", serialize_with = "serialize_number")]
     pub value: f64,
     /// The number of states that were listed, with the phases of clocks; the most for any quantity.
+    /// A decision diagram lists none.
     pub states: usize,
     /// The numerical method, in words.
     pub method: String,
@@ -47,8 +48,8 @@ pub struct Solution {
 impl Model {
     /// The value of `property`, with a small relative error however small it is.
     ///
-    /// The model must be Markovian, once Erlang and hyperexponential clocks are expanded into
-    /// phases, and have at most a few million states that matter.
+    /// The model must be a static fault tree. Or it must be Markovian, once Erlang and
+    /// hyperexponential clocks are expanded into phases, with at most a few million states that matter.
     pub fn solve(&self, property: &Property) -> Result<Solution, Error> {
         self.solve_with(property, None, &Monitor::default())
     }
@@ -67,10 +68,17 @@ impl Model {
         let stopped = || Error::Stopped(limits.reached().unwrap_or(Stop::TimeLimit));
         let (model, name) = self.resolved_within(property, &limits)?.ok_or_else(stopped)?;
         let budget = limits.watching(Budget::FULL);
-        let (network, formula) = (model.network_to_solve(&property.0)?, &property.0.formula);
-        let mut parts = Vec::new();
+        let (formula, mut network, mut parts) = (&property.0.formula, None, Vec::new());
         for quantity in &formula.quantities {
-            let (network, query) = with_counters(&network, quantity, &property.0.origin)?;
+            if let Some(found) = model.by_diagram(quantity, &limits)? {
+                parts.push(found);
+                continue;
+            }
+            let network = match &network {
+                Some(network) => network,
+                None => network.insert(model.network_to_solve(&property.0)?),
+            };
+            let (network, query) = with_counters(network, quantity, &property.0.origin)?;
             parts.push(enclose(&network, &query, &budget).map_err(|error| match error {
                 seldom_solver::Error::Stopped => stopped(),
                 error => Diagnostic::from(error).into(),

@@ -13,7 +13,7 @@ use crate::{Error, Model, TreeSummary};
 pub struct Summary {
     /// The name of its file.
     pub model: String,
-    /// `IOSA`, `PRISM`, `JANI` or `Galileo`.
+    /// `IOSA`, `PRISM`, `JANI`, `Galileo` or `Open-PSA`.
     pub language: String,
     /// How time passes in it, in words.
     pub timing: String,
@@ -56,6 +56,7 @@ impl Model {
             None => seldom_validity::check(network, Effort::Thorough),
         };
         let timing = match network.timing {
+            _ if self.is_at_one_time() => "probabilities at one time",
             Timing::Clocks if network.is_memoryless() => "exponential clocks",
             Timing::Clocks => "clocks with memory",
             Timing::Rates if self.may_leave_choices() => "Markov automaton",

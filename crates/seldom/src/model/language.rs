@@ -17,6 +17,22 @@ pub(super) enum Language {
     Prism,
     Jani,
     Galileo,
+    OpenPsa,
+}
+
+/// The text of a model, and how it is to be read.
+#[derive(Clone, Debug)]
+pub(super) struct Input {
+    /// At least one. Only an Open-PSA model has more.
+    pub files: Vec<Source>,
+    pub dialect: Option<Dialect>,
+    pub top: Option<String>,
+}
+
+impl Input {
+    pub fn of(file: Source) -> Self {
+        Self { files: vec![file], dialect: None, top: None }
+    }
 }
 
 impl Language {
@@ -29,6 +45,7 @@ impl Language {
             Some("json") if is_json_tree(source.text()) => Self::Galileo,
             Some("jani" | "json") => Self::Jani,
             Some("dft") => Self::Galileo,
+            Some("xml" | "opsa") => Self::OpenPsa,
             _ => Self::of_text(source.text()),
         }
     }
@@ -53,6 +70,8 @@ impl Language {
             Self::Galileo
         } else if text.trim_start().starts_with('{') {
             Self::Jani
+        } else if text.trim_start().starts_with('<') {
+            Self::OpenPsa
         } else if words(text).any(names_top) && !words(text).any(|word| word == "endmodule") {
             Self::Galileo
         } else if words(text).any(|word| TYPES.contains(&word)) {
@@ -65,20 +84,27 @@ impl Language {
     /// The model, and the fault tree that it is made from if there is one.
     pub(super) fn parse_model(
         self,
-        source: &Source,
+        Input { files, dialect, top }: &mut Input,
         constants: &Constants,
-        dialect: Option<Dialect>,
     ) -> Result<(Model, Option<Tree>), Diagnostic> {
+        let source = &files[0].clone();
+        let lowered = |tree: Tree| Ok((tree.model(Purpose::Simulation)?, Some(tree)));
         let parse = match self {
-            Self::Galileo => {
-                let tree = Tree::read(source, constants, dialect)?;
-                return Ok((tree.model(Purpose::Simulation)?, Some(tree)));
+            _ if self != Self::OpenPsa && (files.len() > 1 || top.is_some()) => {
+                return Err(Diagnostic::error(
+                    "only an Open-PSA model takes `--top` or further XML files",
+                )
+                .with_hint(format!("{} is in {self}", source.name())));
             }
+            Self::Galileo => return lowered(Tree::read(source, constants, *dialect)?),
             _ if dialect.is_some() => {
                 return Err(Diagnostic::error(
                     "only a fault tree in the Galileo format has a dialect",
                 )
                 .with_hint(format!("leave out `--dialect`: {} is in {self}", source.name())));
+            }
+            Self::OpenPsa => {
+                return lowered(Tree::read_open_psa(files, constants, top.as_deref())?);
             }
             Self::Iosa => seldom_iosa::parse_model,
             Self::Prism => seldom_prism::parse_model,
@@ -93,6 +119,7 @@ impl Language {
         source: &Source,
         constants: &Constants,
     ) -> Result<(), Diagnostic> {
+        self.check_takes_properties()?;
         if self.asks_in_iosa(source) {
             seldom_iosa::parse_properties(model, source, constants)
         } else {
@@ -106,12 +133,26 @@ impl Language {
         model: &Model,
         source: &Source,
     ) -> Result<Property, Diagnostic> {
+        self.check_takes_properties()?;
         if self.asks_in_iosa(source) {
             seldom_iosa::parse_property(model, source)
         } else {
             seldom_prism::parse_property(model, source)
         }
         .map_err(name_decimal_comma)
+    }
+
+    /// An Open-PSA model does not say how its events behave over time.
+    fn check_takes_properties(self) -> Result<(), Diagnostic> {
+        match self {
+            Self::OpenPsa => {
+                Err(Diagnostic::error("the only property of an Open-PSA model is `probability`")
+                    .with_hint(
+                        "choose its time with `--const T=TIME`, and its gate with `--top GATE`",
+                    ))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// The first operator tells the syntax; without one, the model's language does.
@@ -131,7 +172,7 @@ impl Language {
         match self {
             Self::Iosa => iosa(model, source),
             Self::Prism => prism(model, source),
-            Self::Jani | Self::Galileo => prism(model, source).or_else(|first| {
+            Self::Jani | Self::Galileo | Self::OpenPsa => prism(model, source).or_else(|first| {
                 iosa(model, source).map_err(|second| std::cmp::max_by_key(second, first, reach))
             }),
         }
@@ -145,6 +186,7 @@ impl fmt::Display for Language {
             Self::Prism => "PRISM",
             Self::Jani => "JANI",
             Self::Galileo => "Galileo",
+            Self::OpenPsa => "Open-PSA",
         })
     }
 }

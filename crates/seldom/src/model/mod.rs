@@ -3,7 +3,10 @@
 mod check;
 mod choices;
 mod constants;
+mod cut_sets;
+mod diagram;
 mod language;
+mod measures;
 mod phrases;
 mod sweep;
 mod tree;
@@ -12,7 +15,7 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use seldom_galileo::{Dialect, Tree};
+use seldom_galileo::Tree;
 use seldom_source::{Diagnostic, Source};
 use sha2::{Digest, Sha256};
 
@@ -20,7 +23,9 @@ use crate::property::ModelId;
 use crate::store::OpenStores;
 use crate::{Error, Property};
 pub use check::Summary;
-use language::Language;
+pub use cut_sets::{CutSetCount, CutSets};
+use language::{Input, Language};
+pub use measures::{EventImportance, ImportanceMeasures};
 pub use sweep::{Point, Sweep};
 pub use tree::{CutSet, TreeSummary};
 
@@ -33,7 +38,7 @@ pub struct Model {
     language: Language,
     /// What the network is made from, if it is a fault tree.
     tree: Option<Tree>,
-    /// The model's text, then that of each property file.
+    /// The model's files, then each property file.
     sources: Vec<Source>,
     constants: Vec<(String, String)>,
     /// Those of them that vary in the sweep that it is a point of.
@@ -51,7 +56,7 @@ impl Model {
     /// The extension tells the language or, failing that, the content does. Where the model has
     /// several initial states, `constants` may also name variables, to pick among those.
     pub fn load(path: impl AsRef<Path>, constants: &[(&str, &str)]) -> Result<Self, Error> {
-        Self::from_source(Source::read(path.as_ref())?, constants, None)
+        Self::from_input(Input::of(Source::read(path.as_ref())?), constants)
     }
 
     /// Does what [`Model::load`] does, for a file called `name` that holds `text`.
@@ -61,18 +66,14 @@ impl Model {
 
     /// Does what [`Model::load`] does, for a stream called `name`.
     pub fn read(name: &str, input: impl Read, constants: &[(&str, &str)]) -> Result<Self, Error> {
-        Self::from_source(Source::from_reader(name, input)?, constants, None)
+        Self::from_input(Input::of(Source::from_reader(name, input)?), constants)
     }
 
-    fn from_source(
-        source: Source,
-        constants: &[(&str, &str)],
-        dialect: Option<Dialect>,
-    ) -> Result<Self, Error> {
+    fn from_input(mut input: Input, constants: &[(&str, &str)]) -> Result<Self, Error> {
         let constants = constants::distinct(constants)?;
-        let language = Language::of(&source);
-        let (network, tree) = language.parse_model(&source, &constants, dialect)?;
-        let sources = vec![source];
+        let language = Language::of(&input.files[0]);
+        let (network, tree) = language.parse_model(&mut input, &constants)?;
+        let sources = input.files;
         let id = hash(&sources, &constants, tree.as_ref()).finalize().into();
         let mut properties = Property::all_of(&network, id);
         let warnings = match &tree {
@@ -124,7 +125,9 @@ impl Model {
 
     /// One warning for each property that cannot be answered, with the reason.
     pub fn skipped(&self) -> impl Iterator<Item = &Diagnostic> {
-        self.network.skipped.iter().map(|skipped| &skipped.reason)
+        let is_suggested = |name: &str| self.tree.as_ref().is_none_or(|tree| tree.suggests(name));
+        let skipped = self.network.skipped.iter();
+        skipped.filter(move |it| it.name.as_deref().is_none_or(is_suggested)).map(|it| &it.reason)
     }
 
     /// What the checks on loading could not show to be right.

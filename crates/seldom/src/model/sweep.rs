@@ -6,6 +6,7 @@ use std::path::Path;
 
 use seldom_source::Source;
 
+use super::language::Input;
 use crate::settings::spelling::{number, parse_number};
 use crate::store::OpenStores;
 use crate::{Dialect, Error, Model};
@@ -30,11 +31,10 @@ const MOST_POINTS: usize = 100_000;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Sweep {
-    model: Source,
+    input: Input,
     properties: Option<Source>,
     fixed: Vec<(String, String)>,
     swept: Vec<(String, Vec<String>)>,
-    dialect: Option<Dialect>,
     has_uniform_choices: bool,
     stores: OpenStores,
 }
@@ -42,11 +42,10 @@ pub struct Sweep {
 /// One value for each constant of a [`Sweep`]. It displays as `C=4, lambda=2`.
 #[derive(Clone, Debug)]
 pub struct Point {
-    model: Source,
+    input: Input,
     properties: Option<Source>,
     fixed: Vec<(String, String)>,
     swept: Vec<(String, String)>,
-    dialect: Option<Dialect>,
     has_uniform_choices: bool,
     stores: OpenStores,
 }
@@ -65,11 +64,10 @@ impl Sweep {
     fn from_source(model: Source, constants: &[(&str, &str)]) -> Result<Self, Error> {
         let fixed = super::constants::distinct(constants)?;
         Ok(Self {
-            model,
+            input: Input::of(model),
             properties: None,
             fixed,
             swept: Vec::new(),
-            dialect: None,
             has_uniform_choices: false,
             stores: OpenStores::default(),
         })
@@ -88,8 +86,22 @@ impl Sweep {
 
     /// The same with its fault tree read in `dialect`, whatever its keywords.
     #[must_use]
-    pub fn with_dialect(self, dialect: Dialect) -> Self {
-        Self { dialect: Some(dialect), ..self }
+    pub fn with_dialect(mut self, dialect: Dialect) -> Self {
+        self.input.dialect = Some(dialect);
+        self
+    }
+
+    /// The same with the file at `path` as a further part of its Open-PSA model.
+    pub fn with_part(mut self, path: impl AsRef<Path>) -> Result<Self, Error> {
+        self.input.files.push(Source::read(path.as_ref())?);
+        Ok(self)
+    }
+
+    /// The same with the gate of this `name` as the top event of its Open-PSA model.
+    #[must_use]
+    pub fn with_top(mut self, name: &str) -> Self {
+        self.input.top = Some(name.into());
+        self
     }
 
     /// Gives the constant `name` each of `values` at each point so far.
@@ -140,11 +152,10 @@ impl Sweep {
                 (name.clone(), values[index / stride % values.len()].clone())
             };
             Point {
-                model: self.model.clone(),
+                input: self.input.clone(),
                 properties: self.properties.clone(),
                 fixed: self.fixed.clone(),
                 swept: self.swept.iter().map(pick).collect(),
-                dialect: self.dialect,
                 stores: self.stores.clone(),
                 has_uniform_choices: self.has_uniform_choices,
             }
@@ -161,7 +172,7 @@ impl Point {
     pub fn model(&self) -> Result<Model, Error> {
         let constants = self.fixed.iter().chain(&self.swept);
         let constants = Vec::from_iter(constants.map(|(name, value)| (&**name, &**value)));
-        let mut model = Model::from_source(self.model.clone(), &constants, self.dialect)?;
+        let mut model = Model::from_input(self.input.clone(), &constants)?;
         model.has_uniform_choices = self.has_uniform_choices;
         model.stores = Some(self.stores.clone());
         model.swept = self.swept.iter().map(|(name, _)| name.clone()).collect();

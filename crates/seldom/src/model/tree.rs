@@ -24,7 +24,7 @@ pub struct TreeSummary {
     pub repairable_leaves: usize,
     /// The number of all other elements.
     pub gates: usize,
-    /// How many of them are no `and`, `or` or voting gate.
+    /// How many of them are no `and`, `or`, `not`, `xor` or voting gate.
     pub dynamic_gates: usize,
     /// The most gates on a path from the top to a leaf.
     pub depth: usize,
@@ -49,11 +49,17 @@ pub struct CutSet {
     pub probability: f64,
 }
 
+impl CutSet {
+    pub(super) fn of(
+        seldom_galileo::CutSet { leaves, probability }: seldom_galileo::CutSet,
+    ) -> Self {
+        Self { leaves, probability }
+    }
+}
+
 impl TreeSummary {
     pub(super) fn of(tree: &Tree) -> Self {
         let (size, found) = (tree.size(), tree.cut_sets());
-        let public =
-            |seldom_galileo::CutSet { leaves, probability }| CutSet { leaves, probability };
         Self {
             top: tree.top().into(),
             dialect: tree.dialect().to_string(),
@@ -63,7 +69,7 @@ impl TreeSummary {
             dynamic_gates: size.dynamic_gates,
             depth: size.depth,
             single_points: found.single_points,
-            cut_sets: found.likeliest.into_iter().map(public).collect(),
+            cut_sets: found.likeliest.into_iter().map(CutSet::of).collect(),
             cut_set_measure: found.measure,
             cut_sets_certain: found.certain,
         }
@@ -73,11 +79,19 @@ impl TreeSummary {
 impl Model {
     /// A drawing of the fault tree, as SVG. Any other model is an error.
     pub fn draw_tree(&self) -> Result<String, Error> {
-        let hint = "a fault tree is a `.dft` file, in the Galileo format";
-        self.tree
-            .as_ref()
-            .map(Tree::draw)
-            .ok_or_else(|| Error::input("only a fault tree can be drawn", hint))
+        Ok(self.tree_for("can be drawn")?.draw())
+    }
+
+    /// The fault tree, since only that `does` what is asked for.
+    pub(super) fn tree_for(&self, does: &str) -> Result<&Tree, Error> {
+        self.check_constants()?;
+        let hint = "a fault tree is a `.dft` file in the Galileo format, or an `.xml` file in that of Open-PSA";
+        self.tree.as_ref().ok_or_else(|| Error::input(format!("only a fault tree {does}"), hint))
+    }
+
+    /// Whether it is a tree whose leaves hold only their probabilities at the mission time.
+    pub(crate) fn is_at_one_time(&self) -> bool {
+        self.tree.as_ref().is_some_and(Tree::is_at_one_time)
     }
 
     /// The network, or one with fewer states that has the same answer to `property`.

@@ -108,6 +108,12 @@ impl Setup {
         Self { notes, ..Self::new(EngineSetup::Exact(value), MethodOptions::default()) }
     }
 
+    /// That of a `value` which the decision diagram of a fault tree has given.
+    pub(super) fn of_diagram(value: f64) -> Self {
+        let notes = vec!["the value is read from the decision diagram of the tree".into()];
+        Self { notes, ..Self::solved(value) }
+    }
+
     fn exact(value: f64, why: &str) -> Self {
         let what = if value.is_finite() { format!("exactly {value}") } else { "infinite".into() };
         let notes = vec![format!("the value is {what}: {why}")];

@@ -21,13 +21,29 @@ impl<'m> ModelQuery<'m> {
                 None => self.set_up_default(pilots)?,
             }
         } else if settings.leaves_method_open() {
-            self.set_up_default(pilots)?
+            match self.by_diagram(pilots)? {
+                Some(exact) => (exact, None),
+                None => self.set_up_default(pilots)?,
+            }
         } else {
             let (setup, backend) = self.set_up_named(pilots)?;
             (setup, backend.map(Ready::Splitting))
         };
         let zero_times = zero_times(self.relevant, self.query, &curve);
         Ok((Setup { curve, zero_times, ..setup }, ready))
+    }
+
+    /// The exact value of a tree in which nothing happens over time, if its diagram gives one.
+    fn by_diagram(&self, pilots: &Pilots) -> Result<Option<Setup>, Abort> {
+        let Settings { engine, skip_numerical_value, .. } = pilots.settings;
+        if !self.model.is_at_one_time() || *engine != Engine::Auto || *skip_numerical_value {
+            return Ok(None);
+        }
+        pilots.begin("making the decision diagram");
+        let limits = &pilots.request.limits;
+        let found = self.model.by_diagram(&self.query.clone().into(), limits).ok().flatten();
+        limits.check()?;
+        Ok(found.filter(|it| !it.is_truncated).map(|it| Setup::of_diagram(it.value)))
     }
 
     /// The set-up of one of the papers' methods, with its simulator unless the value is proven.

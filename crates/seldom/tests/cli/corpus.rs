@@ -136,3 +136,25 @@ fn every_iosa_model_loads() {
         format!("for model in '{}'/iosa/*.sa; do seldom check \"$model\" || exit; done", corpus());
     Shell::new().run(&line).expect(0);
 }
+
+#[test]
+#[ignore = "needs the public models"]
+fn open_psa_trees_have_their_values_cut_sets_and_importances() {
+    let run = |command: &str, file: &str| {
+        Shell::new().results(&format!("seldom {command} '{}/open-psa/{file}'", corpus()))
+    };
+    let table = csv::Reader::from_path(format!("{}/open-psa/expected.csv", corpus())).unwrap();
+    let rows = table.into_deserialize::<(String, Option<f64>, String)>().map(Result::unwrap);
+    let known = Vec::from_iter(rows.filter_map(|(file, value, _)| Some((file, value?))));
+    assert!(known.len() > 20);
+    for (file, value) in known {
+        let found = run("solve", &file)[0]["estimate"].as_f64().unwrap();
+        assert!((found / value - 1.0).abs() < 1e-5, "{file}: {found}, not {value}");
+    }
+    assert_eq!(run("cutsets", "baobab1.xml").len(), 46_188);
+    let measures = run("importance", "chinese.xml");
+    let first = measures.iter().find(|it| it["event"] == "e1").unwrap();
+    for (field, value) in [("birnbaum", 0.038_619_7), ("raw", 33.662), ("rrw", 1.492_36)] {
+        assert_digits(first, field, value, 5);
+    }
+}

@@ -26,8 +26,11 @@ fn follow(page: &Path) -> usize {
         let (language, body) = block.split_once('\n').unwrap();
         println!("{}:\n{body}", page.display());
         match language {
-            "iosa" | "prism" | "galileo" => {
-                let comment = body.lines().next().and_then(|line| line.strip_prefix("// "));
+            "iosa" | "prism" | "galileo" | "xml" => {
+                let comment = body.lines().next().and_then(|line| {
+                    line.strip_prefix("// ")
+                        .or_else(|| line.strip_prefix("<!-- ")?.strip_suffix(" -->"))
+                });
                 let name = comment.filter(|name| !name.contains(' ')).unwrap_or("model");
                 shell.write(name, body);
                 shell.run(&format!("seldom check {name}")).expect(0);

@@ -5,8 +5,10 @@ mod dialects;
 mod gates;
 mod generated;
 mod mistakes;
+mod open_psa;
 mod repairs;
 mod simulated;
+mod static_trees;
 
 use seldom::Model;
 
@@ -25,6 +27,10 @@ fn solve(model: &Model, property: &str) -> f64 {
 /// The unreliability is also found on the one that is simulated, by a property that `solve` does
 /// not know as one of the top alone.
 fn values(model: &Model, property: &str) -> Vec<f64> {
+    // It is not exported unasked. Its complement is found by listing states.
+    if property == "probability" {
+        return vec![solve(model, property), 1.0 - solve(model, r#"P=? [ F[1,1] !"failed" ]"#)];
+    }
     let exported = Model::parse("tree.jani", &model.to_jani().unwrap(), &[]).unwrap();
     let mut values = vec![solve(model, property), solve(&exported, property)];
     if property == "unreliability" {

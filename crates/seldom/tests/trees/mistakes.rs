@@ -110,8 +110,8 @@ fn a_tree_may_be_as_deep_and_as_large_as_the_limits_say() {
     assert!((solve(&model, "unreliability") / crate::in_turn(&[1.0]) - 1.0).abs() < 1e-7);
     assert!(refusal(&deep(1001)).to_string().contains("limit of 1000 levels"));
 
-    let leaves = String::from_iter((0..100_001).map(|it| format!("L{it} lambda=1;")));
-    assert!(refusal(&format!("toplevel L0; {leaves}")).to_string().contains("100000 elements"));
+    let leaves = String::from_iter((0..200_001).map(|it| format!("L{it} lambda=1;")));
+    assert!(refusal(&format!("toplevel L0; {leaves}")).to_string().contains("200000 elements"));
 }
 
 #[test]

@@ -11,12 +11,12 @@ use crate::values::setting;
 
 #[derive(Args)]
 pub struct ModelArgs {
-    /// An IOSA, PRISM, JANI or Galileo (.dft) file; example:NAME for one that ships; - for standard input
+    /// An IOSA, PRISM, JANI, Galileo (.dft) or Open-PSA (.xml) file; example:NAME for one that ships; - for standard input
     #[arg(value_hint = ValueHint::FilePath)]
     model: PathBuf,
-    /// A file of properties, in place of those in the model
-    #[arg(value_hint = ValueHint::FilePath)]
-    property_file: Option<PathBuf>,
+    /// A file of properties, in place of those in the model; or the other .xml files of an Open-PSA model
+    #[arg(value_name = "PROPERTY_FILE", value_hint = ValueHint::FilePath)]
+    other_files: Vec<PathBuf>,
     /// Set a constant; repeat the option, or write N=64,MAX=5. For `estimate` and `solve` the
     /// value may be a range, LOW:STEP:HIGH or LOW:HIGH
     #[arg(long = "const", value_name = "NAME=VALUE")]
@@ -27,6 +27,9 @@ pub struct ModelArgs {
     /// Read a fault tree as this tool does: seldom, storm, dftcalc or kepler [default: by its keywords]
     #[arg(long, value_name = "TOOL", value_parser = setting::<Dialect>)]
     dialect: Option<Dialect>,
+    /// The top event of an Open-PSA model [default: the one gate that feeds no other]
+    #[arg(long, value_name = "GATE")]
+    top: Option<String>,
 }
 
 impl ModelArgs {
@@ -58,16 +61,25 @@ impl ModelArgs {
             None => Sweep::load(&self.model, &fixed)?,
         };
         sweep = self.dialect.into_iter().fold(sweep, Sweep::with_dialect);
-        if let Some(file) = &self.property_file {
-            sweep = sweep.with_properties(file)?;
+        sweep = self.top.iter().fold(sweep, |sweep, top| sweep.with_top(top));
+        let is_xml =
+            |file: &&PathBuf| file.extension().is_some_and(|it| it.eq_ignore_ascii_case("xml"));
+        let (parts, properties): (Vec<_>, Vec<_>) = self.other_files.iter().partition(is_xml);
+        if let Some(second) = properties.get(1) {
+            let message = format!("unexpected argument '{}'", second.display());
+            return Err(Diagnostic::error(message)
+                .with_hint("a model takes one property file")
+                .into());
         }
+        sweep = parts.into_iter().try_fold(sweep, Sweep::with_part)?;
+        sweep = properties.into_iter().try_fold(sweep, Sweep::with_properties)?;
         let mut swept = ranges.into_iter().chain(settings("--sweep", lists)?);
         swept.try_fold(sweep, |sweep, (name, values)| sweep.over(name, values))
     }
 
     /// The files that are read.
     pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        std::iter::once(&self.model).chain(&self.property_file)
+        std::iter::once(&self.model).chain(&self.other_files)
     }
 }
 

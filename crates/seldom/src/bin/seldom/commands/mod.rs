@@ -3,9 +3,11 @@
 mod check;
 mod completions;
 mod convert;
+mod cutsets;
 mod estimate;
 mod evaluate;
 mod examples;
+mod importance;
 mod merge;
 mod simulate;
 mod solve;
@@ -19,6 +21,8 @@ pub enum Command {
     Estimate(Box<estimate::Args>),
     Check(check::Args),
     Solve(solve::Args),
+    Cutsets(cutsets::Args),
+    Importance(importance::Args),
     Simulate(simulate::Args),
     Evaluate(evaluate::Args),
     Merge(merge::Args),
@@ -33,6 +37,8 @@ impl Command {
             Self::Estimate(args) => args.run(),
             Self::Check(args) => args.run(),
             Self::Solve(args) => args.run(),
+            Self::Cutsets(args) => args.run(),
+            Self::Importance(args) => args.run(),
             Self::Simulate(args) => args.run(),
             Self::Evaluate(args) => args.run(),
             Self::Merge(args) => args.run(),

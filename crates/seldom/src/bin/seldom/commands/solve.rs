@@ -20,7 +20,7 @@ Examples:
   seldom solve example:tandem --const C=30 --property transient --format json
   seldom solve example:tandem --const C=4:2:12 --sweep lambda=2,3 --plot tandem.svg";
 
-/// Compute each property numerically, where the model is Markovian and small enough
+/// Compute each property numerically, of a static fault tree or of a Markovian model that is small enough
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -80,9 +80,11 @@ impl Record for Solution {
             (_, value) => significant(value, 7),
         };
         let error = self.error_bound.map(|it| ("error", format!("at most {}", significant(it, 2))));
-        let method = format!("{} on {}", self.method, counted(self.states as u64, "state"));
-        let method = (self.states > 0).then_some(("method", method));
-        let lines = [self.holds.map(decision_line), Some(("value", value)), error, method];
+        let method = match self.states as u64 {
+            0 => ("method", self.method.clone()),
+            states => ("method", format!("{} on {}", self.method, counted(states, "state"))),
+        };
+        let lines = [self.holds.map(decision_line), Some(("value", value)), error, Some(method)];
         lines.into_iter().flatten().collect()
     }
 }

@@ -11,7 +11,7 @@ pub mod tree;
 
 use std::path::{Path, PathBuf};
 
-pub use records::{Format, FormatArgs, Printer, Record, csv_row};
+pub use records::{Format, FormatArgs, Printer, Record, Table, csv_row};
 use same_file::Handle;
 use seldom::Diagnostic;
 pub use seldom_source::printable;

@@ -30,6 +30,10 @@ impl FormatArgs {
     pub fn printer(&self) -> Printer {
         Printer::new(self.format)
     }
+
+    pub fn is_text(&self) -> bool {
+        self.format == Format::Text
+    }
 }
 
 /// One result. JSON gets all that it serialises.
@@ -42,11 +46,22 @@ pub trait Record: Serialize {
         vec![serde_json::json!(self)]
     }
 
-    /// The heading of its text form.
-    fn title(&self) -> String;
+    /// The heading of its text form. A row of a [`Table`] has none.
+    fn title(&self) -> String {
+        String::new()
+    }
 
     /// The lines of its text form, each with a label.
-    fn lines(&self) -> Vec<(&'static str, String)>;
+    fn lines(&self) -> Vec<(&'static str, String)> {
+        Vec::new()
+    }
+}
+
+/// The text form of many like results.
+pub struct Table {
+    pub title: String,
+    pub columns: &'static [&'static str],
+    pub rows: Vec<Vec<String>>,
 }
 
 /// Prints results to standard output as they come.
@@ -77,6 +92,25 @@ impl Printer {
             }
         }
         emit(&out)
+    }
+
+    pub fn print_table(&mut self, Table { title, columns, rows }: &Table) -> io::Result<()> {
+        let header = Vec::from_iter(columns.iter().map(|&name| name.to_owned()));
+        let rows = rows.iter().map(|row| row.iter().map(|cell| printable(cell)).collect());
+        let rows = Vec::from_iter([header].into_iter().chain(rows));
+        let width =
+            |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+        let widths = Vec::from_iter((0..columns.len()).map(width));
+        let gap = if std::mem::replace(&mut self.started, true) { "\n" } else { "" };
+        let mut out = format!("{gap}{}\n", printable(title));
+        for row in &rows {
+            let padded = |(cell, width): (&String, &usize)| {
+                format!("  {cell}{}", " ".repeat(width - cell.chars().count()))
+            };
+            out += row.iter().zip(&widths).map(padded).collect::<String>().trim_end();
+            out.push('\n');
+        }
+        emit(out.as_bytes())
     }
 
     /// Prints a point of a sweep. As text it is one line that begins with `label`, without the work

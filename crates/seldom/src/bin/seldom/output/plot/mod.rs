@@ -3,13 +3,14 @@
 mod causes;
 mod convergence;
 mod graph;
+mod measures;
 
 use std::path::{Path, PathBuf};
 
 use plotters::chart::MeshStyle;
 use plotters::coord::Shift;
 use plotters::prelude::*;
-use seldom::{Diagnostic, Error, Estimate};
+use seldom::{Diagnostic, Error, Estimate, EventImportance};
 
 pub use self::graph::Graph;
 use super::{printable, protect};
@@ -29,6 +30,8 @@ pub enum Panel<'a> {
     Causes(&'a Estimate),
     /// How the interval narrowed, and how often each threshold was crossed.
     Convergence(&'a Estimate),
+    /// The importance measures of basic events, under a title.
+    Measures(&'a str, &'a [EventImportance]),
 }
 
 /// Finds what can be found wrong with the plot's file name before hours are spent.
@@ -66,6 +69,7 @@ fn draw(svg: &mut String, panels: &[Panel]) -> Drawn {
     let sizes = Vec::from_iter(panels.iter().map(|panel| match panel {
         Panel::Graph(_) => (graph::WIDTH, graph::HEIGHT),
         Panel::Causes(estimate) => causes::size(estimate),
+        Panel::Measures(_, events) => measures::size(events),
         Panel::Convergence(_) => (convergence::WIDTH, convergence::HEIGHT),
     }));
     let size = sizes.iter().fold((0, 0), |all, one| (one.0.max(all.0), all.1 + one.1));
@@ -79,6 +83,7 @@ fn draw(svg: &mut String, panels: &[Panel]) -> Drawn {
         match panel {
             Panel::Graph(graph) => graph.draw(&area)?,
             Panel::Causes(estimate) => causes::draw(&area, estimate)?,
+            Panel::Measures(title, events) => measures::draw(&area, title, events)?,
             Panel::Convergence(estimate) => convergence::draw(&area, estimate)?,
         }
     }
