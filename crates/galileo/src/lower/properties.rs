@@ -27,43 +27,35 @@ pub fn add(tree: &Tree, mut failed: Vec<Expr>, model: &mut Model) {
 
     let origin = &tree[tree.top].origin;
     let is_timed = !model.clocks.is_empty();
-    let mut ask = |name: &str, text: &str, query: Query| {
-        let (name, text, origin) = (Some(name.into()), text.into(), origin.clone());
-        model.properties.push(Property { name, text, formula: query.into(), origin });
+    // A property has no query if it lacks its mission time.
+    let mut ask = |name: &str, (text, query): (&str, Option<Query>)| match query {
+        Some(query) => {
+            let (name, text, origin) = (Some(name.into()), text.into(), origin.clone());
+            model.properties.push(Property { name, text, formula: query.into(), origin });
+        }
+        None => {
+            let reason = Diagnostic::warning(format!("`{name}` needs a mission time")).with_hint(
+                format!("add `--const {MISSION}=TIME`, in the unit of the tree's rates"),
+            );
+            model.skipped.push(Skipped { name: Some(name.into()), reason });
+        }
     };
-    let deadline = tree.mission();
-    let down = |earliest, deadline| Query::Until {
-        stay: Expr::Bool(true),
-        goal: top.clone(),
-        earliest,
-        deadline,
+    let deadline = tree.mission().filter(|_| !tree.is_at_one_time);
+    let down = |text, earliest| {
+        let query = Query::Until { stay: Expr::Bool(true), goal: top.clone(), earliest, deadline };
+        match deadline {
+            Some(_) => (text, Some(query)),
+            None => (r#"P( F "failed" )"#, (!is_timed).then_some(query)),
+        }
     };
-    if tree.is_at_one_time {
-        return ask("probability", r#"P( F "failed" )"#, down(0.0, None));
+    if !tree.is_at_one_time {
+        ask("unreliability", down(r#"P( F<=T "failed" )"#, 0.0));
+        let share = Query::Share { goal: top.clone(), window: None };
+        ask("unavailability", (r#"S( "failed" )"#, Some(share)));
+        let mean_time = Query::Reward { reward: Reward::TIME, horizon: Horizon::Goal(top.clone()) };
+        ask("mttf", (r#"T( F "failed" )"#, Some(mean_time)));
     }
-    let needs_time = |name: &str| {
-        let reason = Diagnostic::warning(format!("`{name}` needs a mission time"))
-            .with_hint(format!("add `--const {MISSION}=TIME`, in the unit of the tree's rates"));
-        Skipped { name: Some(name.into()), reason }
-    };
-    let (fails, is_down) = (down(0.0, deadline), down(deadline.unwrap_or(0.0), deadline));
-    if deadline.is_some() {
-        ask("unreliability", r#"P( F<=T "failed" )"#, fails);
-    } else if !is_timed {
-        ask("unreliability", r#"P( F "failed" )"#, fails);
-    } else {
-        model.skipped.push(needs_time("unreliability"));
-    }
-    ask("unavailability", r#"S( "failed" )"#, Query::Share { goal: top.clone(), window: None });
-    let mean_time = Query::Reward { reward: Reward::TIME, horizon: Horizon::Goal(top) };
-    ask("mttf", r#"T( F "failed" )"#, mean_time);
-    if deadline.is_some() {
-        ask("probability", r#"P( F[T,T] "failed" )"#, is_down);
-    } else if !is_timed {
-        ask("probability", r#"P( F "failed" )"#, is_down);
-    } else {
-        model.skipped.push(needs_time("probability"));
-    }
+    ask("probability", down(r#"P( F[T,T] "failed" )"#, deadline.unwrap_or(0.0)));
 }
 
 impl Tree {

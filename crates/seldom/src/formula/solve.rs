@@ -10,7 +10,7 @@ use super::counters::with_counters;
 use crate::arithmetic::{Arithmetic, Enclosure, Overlap};
 use crate::request::Limits;
 use crate::result::serialize_number;
-use crate::{Constants, Decision, Error, Model, Monitor, Property, Stop};
+use crate::{Constants, Decision, Error, Model, Monitor, Property};
 
 /// An error up to this share of a value does not show in the seven digits that are printed.
 const INVISIBLE: f64 = 1e-8;
@@ -65,8 +65,8 @@ impl Model {
         self.check_constants()?;
         self.check_owns(property)?;
         let limits = Limits::new(monitor.clone(), time_limit);
-        let stopped = || Error::Stopped(limits.reached().unwrap_or(Stop::TimeLimit));
-        let (model, name) = self.resolved_within(property, &limits)?.ok_or_else(stopped)?;
+        let (model, name) =
+            self.resolved_within(property, &limits)?.ok_or_else(|| limits.stopped())?;
         let budget = limits.watching(Budget::FULL);
         let (formula, mut network, mut parts) = (&property.0.formula, None, Vec::new());
         for quantity in &formula.quantities {
@@ -80,7 +80,7 @@ impl Model {
             };
             let (network, query) = with_counters(network, quantity, &property.0.origin)?;
             parts.push(enclose(&network, &query, &budget).map_err(|error| match error {
-                seldom_solver::Error::Stopped => stopped(),
+                seldom_solver::Error::Stopped => limits.stopped(),
                 error => Diagnostic::from(error).into(),
             })?);
         }

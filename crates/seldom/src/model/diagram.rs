@@ -7,7 +7,7 @@ use seldom_source::Diagnostic;
 use seldom_structure::{Effort, Failure};
 
 use crate::request::Limits;
-use crate::{Error, Model, Stop};
+use crate::{Error, Model};
 
 /// What the diagrams of a tree may take: some twenty seconds and a gigabyte.
 pub(super) const EFFORT: Effort =
@@ -29,7 +29,7 @@ impl Model {
         }
         let effort = Effort { go_on: &|| limits.reached().is_none(), ..EFFORT };
         let refusal = |failure| match failure {
-            Failure::Stopped => Error::Stopped(limits.reached().unwrap_or(Stop::TimeLimit)),
+            Failure::Stopped => limits.stopped(),
             Failure::TooLarge => too_large("`seldom estimate` needs no whole diagram"),
         };
         let moment = match &quantity.query {

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use seldom_solver::{Budget, Work};
 
 use super::Abort;
-use crate::{Monitor, Phase, Progress, Stop};
+use crate::{Error, Monitor, Phase, Progress, Stop};
 
 /// How long past its limit a set-up is waited for. Pilot runs notice a limit within milliseconds.
 const GRACE: Duration = Duration::from_millis(100);
@@ -64,6 +64,11 @@ impl Limits {
     /// The same, for work that has no result yet.
     pub fn check(&self) -> Result<(), Abort> {
         self.reached().map_or(Ok(()), |_| Err(Abort::Stopped))
+    }
+
+    /// The error of a numerical solution that they have ended.
+    pub fn stopped(&self) -> Error {
+        Error::Stopped(self.reached().unwrap_or(Stop::TimeLimit))
     }
 
     /// `budget`, with the solver reporting to the monitor, and ending when a limit is reached.
