@@ -149,7 +149,7 @@ fn a_diagram_that_outgrows_its_steps_gives_bounds_or_a_refusal() {
     };
     let truth = with(100_000_000, 0).unwrap().probability(&chances).yes;
     assert_eq!(with(1000, 0).err(), Some(Failure::TooLarge));
-    let [rough, fine] = [30_000, 3_000_000].map(|steps| {
+    let [rough, fine] = [10_000, 100_000].map(|steps| {
         let bounded = with(1000, steps).unwrap();
         let [lower, upper] = bounded.bounds(&chances).map(|it| it.yes);
         assert!(!bounded.is_exact() && lower <= truth && truth <= upper, "{lower} {truth} {upper}");
@@ -159,4 +159,81 @@ fn a_diagram_that_outgrows_its_steps_gives_bounds_or_a_refusal() {
 
     let stopped = Effort { steps: 100_000_000, go_on: &|| false, ..EFFORT };
     assert_eq!(Exact::new(&structure, &chances, stopped).err(), Some(Failure::Stopped));
+}
+
+/// The bounds on `structure`, which must hold the `truth`, with so many `steps` for diagrams and for bounds.
+fn checked_bounds(
+    structure: &Structure,
+    chances: &[Chance],
+    steps: [u64; 2],
+    truth: Chance,
+) -> [Chance; 2] {
+    let effort = Effort { steps: steps[0], steps_for_bounds: steps[1], ..EFFORT };
+    let [lower, upper] = Exact::new(structure, chances, effort).unwrap().bounds(chances);
+    let is_within =
+        |low: f64, it: f64, high: f64| low <= it * (1.0 + 1e-13) && it <= high * (1.0 + 1e-13);
+    assert!(
+        is_within(lower.yes, truth.yes, upper.yes) && is_within(upper.no, truth.no, lower.no),
+        "{lower:?} {truth:?} {upper:?} in {steps:?} steps for {structure:?}"
+    );
+    [lower, upper]
+}
+
+#[test]
+fn bounds_on_small_structures_meet_at_the_probability() {
+    for (structure, chances) in cases() {
+        let chances = both_sides(&chances);
+        let truth = Exact::new(&structure, &chances, EFFORT).unwrap().probability(&chances);
+        for steps in [1, 300] {
+            checked_bounds(&structure, &chances, [0, steps], truth);
+        }
+        let [lower, upper] = checked_bounds(&structure, &chances, [0, 1_000_000], truth);
+        assert!(upper.above(lower) < 1e-7, "{structure:?}");
+    }
+}
+
+/// Adds an `or` of random votes among the `leaves`, half of which negate an input if it `negates`.
+fn add_votes(structure: &mut Structure, leaves: &[usize], negates: bool, seed: u64) -> usize {
+    let (mut below, mut votes) = (numbers(seed), Vec::new());
+    for _ in 0..leaves.len() {
+        let mut inputs = Vec::from_iter((0..4 + below(2)).map(|_| leaves[below(leaves.len())]));
+        if negates && below(2) == 0 {
+            inputs[0] = structure.add(Gate::Not(inputs[0]));
+        }
+        votes.push(structure.add(Gate::AtLeast(inputs.len() - below(2), inputs)));
+    }
+    structure.add(Gate::AtLeast(1, votes))
+}
+
+#[test]
+fn bounds_hold_and_close_in_where_one_large_module_reads_another() {
+    let mut loose = 0;
+    for seed in 0..24 {
+        let (mut structure, negates) = (Structure::default(), seed % 2 == 1);
+        let events = Vec::from_iter((0..52).map(|event| structure.add(Gate::Event(event))));
+        let inner = add_votes(&mut structure, &events[..30], negates, seed);
+        let leaves = [&events[30..], &[inner; 3]].concat();
+        let outer = add_votes(&mut structure, &leaves, negates, seed + 100);
+        if seed % 4 == 3 {
+            structure.add(Gate::Not(outer));
+        }
+        let (mut below, scale) = (numbers(seed), [1e-2, 1e-3, 1e-6][seed as usize % 3]);
+        let chances = Vec::from_iter((0..52).map(|_| Chance::new((1 + below(30)) as f64 * scale)));
+        let whole = Exact::new(&structure, &chances, Effort { steps: 100_000_000, ..EFFORT });
+        let truth = whole.unwrap().probability(&chances);
+        let [_, rough, _, fine] = [3000, 10_000, 30_000, 5_000_000].map(|steps| {
+            let [lower, upper] = checked_bounds(&structure, &chances, [100, steps], truth);
+            upper.above(lower) / truth.yes.min(truth.no)
+        });
+        assert!(fine < 1e-2, "{fine} for {seed}");
+        loose += usize::from(rough > 1e-2);
+    }
+    assert!(loose >= 8, "{loose}");
+}
+
+#[test]
+fn the_search_for_bounds_can_be_stopped() {
+    let effort = Effort { steps: 0, steps_for_bounds: 100_000_000, go_on: &|| false };
+    let stopped = Exact::new(&tangle(), &both_sides(&[0.2; 40]), effort);
+    assert_eq!(stopped.err(), Some(Failure::Stopped));
 }

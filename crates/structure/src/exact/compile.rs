@@ -1,12 +1,8 @@
-//! The decision diagram of one module: a race among orders, and bounds where none fits.
+//! The decision diagram of one module: a race among orders.
 
+use super::Failure;
 use super::bdd::{Bdd, Edge, GoOn};
 use super::order::{ORDERS, Region};
-use super::prune::pruned;
-use super::{Chance, Failure};
-
-/// A lower and an upper bound on a function. They are the same edge where it is exact.
-type Bounds = [Edge; 2];
 
 /// The steps that each order gets in the first round. Most modules need no more in any order.
 const FIRST_STEPS: u64 = 30_000;
@@ -22,37 +18,25 @@ pub struct Attempt<'r> {
     /// By variable.
     pub levels: Vec<u32>,
     /// Those of the variables and of the gates so far.
-    functions: Vec<Bounds>,
+    functions: Vec<Edge>,
     /// By variable and gate, the last gate that reads it.
     last_readers: &'r [usize],
     /// The steps by which the last of those was done.
     finished_at: u64,
     /// The nodes at which the unused ones are dropped next.
     crowded_at: usize,
-    /// If it is for bounds, the most nodes of a function, and the probability at each level.
-    pub pruning: Option<(usize, Vec<Chance>)>,
 }
 
 impl<'r> Attempt<'r> {
-    pub fn new(
+    fn new(
         region: &'r Region,
         last_readers: &'r [usize],
         levels: Vec<u32>,
         go_on: GoOn<'r>,
     ) -> Self {
         let mut bdd = Bdd::new(go_on);
-        let functions =
-            levels.iter().map(|&it| [bdd.branch(it, Edge::FALSE, Edge::TRUE); 2]).collect();
-        Self {
-            region,
-            bdd,
-            levels,
-            functions,
-            last_readers,
-            finished_at: 0,
-            crowded_at: FEW_NODES,
-            pruning: None,
-        }
+        let functions = levels.iter().map(|&it| bdd.branch(it, Edge::FALSE, Edge::TRUE)).collect();
+        Self { region, bdd, levels, functions, last_readers, finished_at: 0, crowded_at: FEW_NODES }
     }
 
     /// The first of all orders to finish, or else the one that has come furthest in so many `steps`.
@@ -83,13 +67,13 @@ impl<'r> Attempt<'r> {
         }
     }
 
-    /// The bounds on the top, once all gates are done.
-    pub fn top(&self) -> Option<Bounds> {
+    /// The function of the top, once all gates are done.
+    pub fn top(&self) -> Option<Edge> {
         self.functions.get(self.last_readers.len() - 1).copied()
     }
 
     /// Goes on until so many `steps` are made in all, and tells whether it has finished.
-    pub fn advance(&mut self, steps: u64) -> Result<bool, Failure> {
+    fn advance(&mut self, steps: u64) -> Result<bool, Failure> {
         self.bdd.most_steps = steps;
         while self.top().is_none() {
             let (needed, inputs) = &self.region.gates[self.functions.len() - self.levels.len()];
@@ -97,8 +81,8 @@ impl<'r> Attempt<'r> {
                 let next = self.functions.len();
                 let done =
                     self.functions.iter_mut().zip(self.last_readers).filter(|it| *it.1 < next);
-                done.for_each(|(function, _)| *function = [Edge::TRUE; 2]);
-                self.bdd.keep_only(self.functions.as_flattened_mut());
+                done.for_each(|(function, _)| *function = Edge::TRUE);
+                self.bdd.keep_only(&mut self.functions);
                 self.crowded_at = FEW_NODES.max(3 * self.bdd.nodes.len());
             }
             match self.at_least(*needed, inputs) {
@@ -111,45 +95,23 @@ impl<'r> Attempt<'r> {
         Ok(true)
     }
 
-    fn at_least(&mut self, needed: usize, inputs: &[Edge]) -> Result<Bounds, Failure> {
-        let signed = |input: &Edge| {
-            let function = self.functions[input.node()];
-            if input.is_negated() { not(function) } else { function }
-        };
+    fn at_least(&mut self, needed: usize, inputs: &[Edge]) -> Result<Edge, Failure> {
+        let signed = |input: &Edge| self.functions[input.node()].flipped(input.is_negated());
         let mut inputs = Vec::from_iter(inputs.iter().map(signed));
         // From the bottom up, so that each input is mostly put on top of what there is.
-        inputs.sort_by_key(|&[lower, upper]| {
-            std::cmp::Reverse(self.bdd.level(lower).min(self.bdd.level(upper)))
-        });
+        inputs.sort_by_key(|&it| std::cmp::Reverse(self.bdd.level(it)));
         // By count, that at least so many of the inputs so far hold.
-        let mut at_least = vec![[Edge::FALSE; 2]; needed + 1];
-        at_least[0] = [Edge::TRUE; 2];
+        let mut at_least = vec![Edge::FALSE; needed + 1];
+        at_least[0] = Edge::TRUE;
         for (done, &input) in inputs.iter().enumerate() {
             let useful = (needed + done + 1).saturating_sub(inputs.len()).max(1);
             for count in (useful..=needed.min(done + 1)).rev() {
-                let with = self.and(input, at_least[count - 1])?;
-                at_least[count] = not(self.and(not(with), not(at_least[count]))?);
+                let with = self.bdd.and(input, at_least[count - 1])?;
+                at_least[count] = !self.bdd.and(!with, !at_least[count])?;
             }
         }
         Ok(at_least[needed])
     }
-
-    fn and(&mut self, one: Bounds, other: Bounds) -> Result<Bounds, Failure> {
-        let mut both = [self.bdd.and(one[0], other[0])?, self.bdd.and(one[1], other[1])?];
-        if let Some((size, chances)) = &self.pruning
-            && ![one, other].contains(&both)
-        {
-            both = [
-                pruned(&mut self.bdd, both[0], *size, chances)?,
-                !pruned(&mut self.bdd, !both[1], *size, chances)?,
-            ];
-        }
-        Ok(both)
-    }
-}
-
-fn not([lower, upper]: Bounds) -> Bounds {
-    [!upper, !lower]
 }
 
 impl Region {

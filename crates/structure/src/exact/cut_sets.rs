@@ -68,7 +68,7 @@ impl CutSets {
                 let last_readers = region.last_readers();
                 let mut attempt =
                     Attempt::race(&region, &last_readers, effort.steps, effort.go_on)?;
-                let [function, _] = attempt.top().ok_or(Failure::TooLarge)?;
+                let function = attempt.top().ok_or(Failure::TooLarge)?;
                 let mut terms = Vec::from_iter(attempt.levels.iter().zip(&region.variables));
                 terms.sort_unstable();
                 let events = terms.into_iter().filter_map(|(_, &term)| event(term)).collect();

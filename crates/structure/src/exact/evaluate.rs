@@ -11,26 +11,28 @@ impl Exact {
     }
 
     /// The probabilities of the constant, of the events and of the modules.
-    pub(super) fn values(&self, chances: &[Chance]) -> Vec<Chance> {
+    fn values(&self, chances: &[Chance]) -> Vec<Chance> {
         let (mut values, mut nodes) = ([&[Chance::ONE], chances].concat(), Vec::new());
         for module in &self.modules {
             module.pass(&values, &mut nodes);
-            values.push(module.roots[0].chance(&nodes));
+            values.push(module.root.chance(&nodes));
         }
         values
     }
 
-    /// The least and the greatest probability that the top can have.
+    /// The least and the greatest probability that the top can have. Unless it is
+    /// [exact](Self::is_exact), the `chances` must be those that it was made with.
     pub fn bounds(&self, chances: &[Chance]) -> [Chance; 2] {
         if self.is_exact() {
             return [self.probability(chances); 2];
         }
-        let read = |edge: Edge, all: &[[Chance; 2]]| {
-            let [lower, upper] = all[edge.node()];
-            if edge.is_negated() { [!upper, !lower] } else { [lower, upper] }
-        };
+        read(self.top, &self.ranges(chances))
+    }
+
+    /// The bounds on the constant, on the events and on the modules.
+    pub(super) fn ranges(&self, chances: &[Chance]) -> Vec<[Chance; 2]> {
         let mut values = Vec::from_iter([Chance::ONE].iter().chain(chances).map(|&it| [it; 2]));
-        for Module { inputs, nodes, roots } in &self.modules {
+        for Module { inputs, nodes, root, range } in &self.modules {
             let mut below = vec![[Chance::ONE; 2]];
             for &Node { level, next } in &nodes[1..] {
                 let ([low, high], own) =
@@ -39,9 +41,9 @@ impl Exact {
                 let end = |side: usize| own[side ^ usize::from(high[side].above(low[side]) < 0.0)];
                 below.push([0, 1].map(|side| end(side).mix(low[side], high[side])));
             }
-            values.push([read(roots[0], &below)[0], read(roots[1], &below)[1]]);
+            values.push(range.unwrap_or(read(*root, &below)));
         }
-        read(self.top, &values)
+        values
     }
 
     /// By event, the derivative of the top's probability by its own: Birnbaum's importance.
@@ -54,7 +56,7 @@ impl Exact {
             module.pass(&values, &mut nodes);
             // By node, the derivative of the top's probability by its own.
             let mut above = vec![0.0; nodes.len()];
-            above[module.roots[0].node()] = slopes[1 + self.events + place] * sign(module.roots[0]);
+            above[module.root.node()] = slopes[1 + self.events + place] * sign(module.root);
             for (index, &Node { level, next }) in module.nodes.iter().enumerate().skip(1).rev() {
                 let (input, reach) = (module.inputs[level as usize], above[index]);
                 slopes[input] += reach * next[1].chance(&nodes).above(next[0].chance(&nodes));
@@ -64,6 +66,12 @@ impl Exact {
         }
         slopes[1..=self.events].into()
     }
+}
+
+/// The bounds on `edge`, given `all` those on the nodes.
+fn read(edge: Edge, all: &[[Chance; 2]]) -> [Chance; 2] {
+    let [lower, upper] = all[edge.node()];
+    if edge.is_negated() { [!upper, !lower] } else { [lower, upper] }
 }
 
 impl Module {

@@ -1,21 +1,29 @@
 //! The exact probability of any structure, from a decision diagram for each independent module.
 
+mod arrange;
 mod bdd;
+mod budget;
 mod circuit;
 mod compile;
+mod cut;
 mod cut_sets;
 mod evaluate;
+mod monotone;
 mod order;
-mod prune;
+mod states;
+mod sweep;
+mod tighten;
 mod zdd;
 
 use std::ops::Not;
 
 use self::bdd::{Edge, GoOn, Node};
+use self::budget::Budget;
 use self::circuit::{Circuit, Term};
 use self::compile::Attempt;
 pub use self::cut_sets::{CutSets, Tally};
 use self::order::Region;
+use self::tighten::Large;
 use crate::Structure;
 
 /// A probability and its complement, so that neither is ever found by subtraction.
@@ -97,18 +105,14 @@ struct Module {
     /// By level, the value that it reads.
     inputs: Vec<usize>,
     nodes: Vec<Node>,
-    /// A lower and an upper bound on its function, which are the same unless it is too large.
-    roots: [Edge; 2],
+    root: Edge,
+    /// A lower and an upper bound on its probability, if it is too large for a diagram.
+    range: Option<[Chance; 2]>,
 }
 
 impl Exact {
-    /// The diagrams of `structure`. Bounds are made to be tight where its events have these `chances`.
+    /// The diagrams of `structure`. A module that is too large gets bounds for these `chances` of the events.
     pub fn new(structure: &Structure, chances: &[Chance], effort: Effort) -> Result<Self, Failure> {
-        /// The nodes of a function in the first bounds, and their growth from one attempt to the next.
-        const FIRST_SIZE: usize = 500;
-        const GROWTH: usize = 3;
-        /// Bounds that are this close, beside the value, are not improved.
-        const CLOSE: f64 = 1e-7;
         with_stack_for(chances.len(), || {
             let circuit = Circuit::of(structure);
             let mut exact = Self { modules: Vec::new(), top: Edge::TRUE, events: chances.len() };
@@ -132,7 +136,9 @@ impl Exact {
                             Some(_) if effort.steps_for_bounds == 0 => {
                                 return Err(Failure::TooLarge);
                             }
-                            Some(levels) => large.push((exact.modules.len() - 1, region, levels)),
+                            Some(levels) => {
+                                large.push(Large { place: exact.modules.len() - 1, region, levels })
+                            }
                             None => {}
                         }
                         exact.events + exact.modules.len()
@@ -141,37 +147,20 @@ impl Exact {
             }
             exact.top = Edge::to(values[circuit.top.node()]).flipped(circuit.top.is_negated());
 
-            let (mut left, mut size) = (effort.steps_for_bounds, FIRST_SIZE);
-            while !large.is_empty() {
-                let [lower, upper] = exact.bounds(chances);
-                if upper.above(lower) <= CLOSE * lower.yes.min(upper.no) {
-                    break;
-                }
-                for (place, region, levels) in &large {
-                    let (known, last_readers) = (exact.values(chances), region.last_readers());
-                    let mut attempt =
-                        Attempt::new(region, &last_readers, levels.clone(), effort.go_on);
-                    attempt.pruning = Some((
-                        size,
-                        exact.modules[*place].inputs.iter().map(|&it| known[it]).collect(),
-                    ));
-                    if !attempt.advance(left)? {
-                        return Ok(exact);
-                    }
-                    left = left.saturating_sub(attempt.bdd.steps);
-                    exact.modules[*place] =
-                        Module::of(attempt, region.variables.iter().map(|&it| values[it]));
-                }
-                size *= GROWTH;
-                large.retain(|(place, ..)| !exact.modules[*place].is_exact());
+            if large.is_empty() {
+                return Ok(exact);
             }
-            Ok(exact)
+            let mut budget = Budget::new(effort.steps_for_bounds, effort.go_on);
+            match exact.tighten(large, chances, &mut budget) {
+                Ok(()) | Err(Failure::TooLarge) => Ok(exact),
+                Err(stopped) => Err(stopped),
+            }
         })
     }
 
     /// Whether its diagrams are the structure itself, and no bounds on it.
     pub fn is_exact(&self) -> bool {
-        self.modules.iter().all(Module::is_exact)
+        self.modules.iter().all(|module| module.range.is_none())
     }
 }
 
@@ -184,12 +173,9 @@ impl Module {
             .iter()
             .zip(values)
             .for_each(|(&level, value)| inputs[level as usize] = value);
-        let mut roots = attempt.top().unwrap_or([Edge::FALSE, Edge::TRUE]);
-        Self { inputs, nodes: attempt.bdd.finish(&mut roots), roots }
-    }
-
-    fn is_exact(&self) -> bool {
-        self.roots[0] == self.roots[1]
+        let range = attempt.top().is_none().then_some([!Chance::ONE, Chance::ONE]);
+        let mut roots = [attempt.top().unwrap_or(Edge::FALSE)];
+        Self { inputs, nodes: attempt.bdd.finish(&mut roots), root: roots[0], range }
     }
 }
 

@@ -16,6 +16,13 @@ pub struct Region {
 /// The number of orders.
 pub const ORDERS: usize = 8;
 
+/// By variable, its place in `order`.
+pub fn levels_of(order: &[usize]) -> Vec<u32> {
+    let mut levels = vec![0; order.len()];
+    (0..).zip(order).for_each(|(level, &variable)| levels[variable] = level);
+    levels
+}
+
 impl Region {
     /// That below the term `root`, which is a gate.
     pub fn of(circuit: &Circuit, root: usize, is_variable: impl Fn(usize) -> bool) -> Self {
@@ -43,11 +50,11 @@ impl Region {
         Self { gates: gates.iter().map(local).collect(), variables }
     }
 
-    fn size(&self) -> usize {
+    pub fn size(&self) -> usize {
         self.variables.len() + self.gates.len()
     }
 
-    fn inputs(&self, term: usize) -> impl DoubleEndedIterator<Item = usize> {
+    pub fn inputs(&self, term: usize) -> impl DoubleEndedIterator<Item = usize> {
         let gate = term.checked_sub(self.variables.len()).map(|gate| &self.gates[gate].1);
         gate.into_iter().flatten().map(|input| input.node())
     }
@@ -71,9 +78,7 @@ impl Region {
             6 => self.depth_first(|term| -heights[term].min(1.0)),
             _ => self.by_weight(),
         };
-        let mut levels = vec![0; order.len()];
-        (0..).zip(order).for_each(|(level, variable)| levels[variable] = level);
-        levels
+        levels_of(&order)
     }
 
     /// The variables as a search meets them that takes the inputs of each gate by rising `key`.
