@@ -19,6 +19,6 @@ mod value;
 pub use design::{DRIFT, Design, Lumping, Recipe};
 pub use engine::Engine;
 pub use explain::{Cause, Explanation};
-pub use parts::{Part, at_least};
+pub use parts::{Join, Part};
 pub use setup::{Doubt, Entrant, Planner, Race, Subject, Window};
 pub use task::{Question, Task};

@@ -1,4 +1,4 @@
-//! Runs for a goal that needs so many of several parts which share nothing.
+//! Runs for a goal that follows from several parts which share nothing.
 //!
 //! Each part is simulated by itself, on its own time scale. The probability of the goal is linear in that of
 //! each part, so independent samples of these give an unbiased sample of it. A long-run share is a ratio, and
@@ -16,8 +16,37 @@ pub enum Part<P: Forcible> {
     Known(f64),
     /// Weighted runs.
     Runs(Box<Engine<P>>),
-    /// At least so many of these hold. Each comes with the number of its samples that are averaged.
-    AtLeast(usize, Vec<(Self, u32)>),
+    /// It follows from these. Each comes with the number of its samples that are averaged.
+    Joined(Join, Vec<(Self, u32)>),
+}
+
+/// How a goal follows from independent events.
+#[derive(Clone)]
+pub enum Join {
+    /// It needs so many of them.
+    AtLeast(usize),
+    /// It has a probability for each set of them. The event number `i` is the bit `i` of the place.
+    Table(Vec<f64>),
+}
+
+impl Join {
+    /// Its probability times the product of the denominators, where each event has that of one of the `ratios`.
+    pub fn value(&self, ratios: impl IntoIterator<Item = [f64; 2]>) -> f64 {
+        match self {
+            Self::AtLeast(needed) => at_least(*needed, ratios),
+            Self::Table(table) => {
+                let halved = |table: Vec<f64>, [above, below]: [f64; 2]| {
+                    table
+                        .as_chunks()
+                        .0
+                        .iter()
+                        .map(|[up, down]| (below - above) * up + above * down)
+                        .collect()
+                };
+                ratios.into_iter().fold(table.clone(), halved)[0]
+            }
+        }
+    }
 }
 
 /// A sample of a probability, as the ratio of two sums.
@@ -29,9 +58,7 @@ struct Ratio {
     drift: f64,
 }
 
-/// The probability that at least `needed` of some independent events happen, times the product of the
-/// denominators. Each event has the probability of one of the `ratios`.
-pub fn at_least(needed: usize, ratios: impl IntoIterator<Item = [f64; 2]>) -> f64 {
+fn at_least(needed: usize, ratios: impl IntoIterator<Item = [f64; 2]>) -> f64 {
     // By count, the probability of exactly so many; the last is that of more too.
     let mut counts = vec![0.0; needed + 1];
     counts[0] = 1.0;
@@ -69,7 +96,7 @@ impl<P: Forcible> Part<P> {
                 let below = if is_ratio { sums[1] } else { 1.0 };
                 Ratio { above: sums[0], below, drift: design.drift().map_or(0.0, |it| sums[it]) }
             }
-            Self::AtLeast(needed, parts) => {
+            Self::Joined(join, parts) => {
                 let mut means = vec![Ratio::default(); parts.len()];
                 for (mean, (part, count)) in means.iter_mut().zip(parts) {
                     for _ in 0..*count {
@@ -83,10 +110,7 @@ impl<P: Forcible> Part<P> {
                     }
                 }
                 let with = |drift: f64| {
-                    at_least(
-                        *needed,
-                        means.iter().map(|it| [it.above + drift * it.drift, it.below]),
-                    )
+                    join.value(means.iter().map(|it| [it.above + drift * it.drift, it.below]))
                 };
                 let (above, below) = (with(0.0), means.iter().map(|it| it.below).product());
                 Ratio { above, below, drift: with(1.0) - above }

@@ -38,6 +38,9 @@ pub struct Quantity {
     pub bounds: Vec<RewardBound>,
     /// The state in which runs start, if the model has several initial ones.
     pub start: Option<Vec<i32>>,
+    /// Whether the impulses of a [`Query::Reward`] are earned only by the events after which their
+    /// condition no longer holds.
+    pub counts_exits: bool,
 }
 
 /// A range for the total of a reward.
@@ -53,7 +56,7 @@ pub struct RewardBound {
 
 impl From<Query> for Quantity {
     fn from(query: Query) -> Self {
-        Self { query, bounds: Vec::new(), start: None }
+        Self { query, bounds: Vec::new(), start: None, counts_exits: false }
     }
 }
 
@@ -87,7 +90,9 @@ impl Property {
     /// Its query, if the value of one query is all that it asks.
     pub fn query(&self) -> Option<&Query> {
         match (&self.formula.quantities[..], &self.formula.value) {
-            ([Quantity { query, bounds, start: None }], Expr::Variable(_)) if bounds.is_empty() => {
+            ([Quantity { query, bounds, start: None, counts_exits: false }], Expr::Variable(_))
+                if bounds.is_empty() =>
+            {
                 Some(query)
             }
             _ => None,

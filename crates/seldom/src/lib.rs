@@ -24,7 +24,7 @@
 //! | vary a constant | [`Sweep`] |
 //! | get a curve over time, or the causes of a failure | [`Settings::curve`], [`Settings::explain`] |
 //! | watch or stop the work | [`Model::estimate_with`] and a [`Monitor`] |
-//! | get the numerical value of a Markovian model or a static fault tree | [`Model::solve`] |
+//! | get the numerical value of a Markovian model or a fault tree | [`Model::solve`], and [`Model::solve_all`] for a curve or uncertain parameters |
 //! | get the weak spots of a fault tree | [`Model::cut_sets`], [`Model::importance_measures`] |
 //! | use a simulator of your own | [`Simulator`] and [`estimate()`], as in `examples/repair_shop.rs` |
 //! | evaluate a recorded trace | [`trace`] |
@@ -54,7 +54,7 @@ pub mod trace;
 pub use error::Error;
 pub use examples::{Example, examples};
 pub use file::write_file;
-pub use formula::Solution;
+pub use formula::{Solution, Uncertainty};
 pub use model::{
     CutSet, CutSetCount, CutSets, EventImportance, ImportanceMeasures, Model, Point, Summary,
     Sweep, TreeSummary,
@@ -68,7 +68,8 @@ pub use result::{
 pub use seldom_galileo::Dialect;
 pub use seldom_source::Diagnostic;
 pub use settings::{
-    Composition, Engine, Importance, IntervalKind, Settings, Shard, Thresholds, WarmUp,
+    Composition, Engine, Importance, IntervalKind, Settings, Shard, SolveSettings, Thresholds,
+    WarmUp,
 };
 pub use simulator::{Question, Simulator, estimate};
 pub use stop::Stop;

@@ -9,6 +9,7 @@ mod budget;
 mod chain;
 mod error;
 mod long_run;
+mod marginal;
 mod matrix;
 mod rewards;
 mod solution;
@@ -22,6 +23,7 @@ pub use budget::{Budget, Work};
 use chain::Scope;
 pub use error::Error;
 pub use long_run::Totals;
+pub use marginal::Marginal;
 use solution::Found;
 pub use solution::{Algorithm, Solution};
 

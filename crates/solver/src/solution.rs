@@ -39,9 +39,9 @@ impl Solution {
     pub const ROUNDING: f64 = 1e-10;
 
     /// A `value` that a decision diagram has given.
-    pub fn of_diagram(value: f64) -> Self {
+    pub fn of_diagram(value: f64) -> Result<Self, Error> {
         let (error, method) = ([0.0; 2], Algorithm::Diagram);
-        Self { value, complement: None, error, states: 0, is_truncated: false, method }
+        Self { value, complement: None, error, states: 0, is_truncated: false, method }.precise()
     }
 
     /// A probability that a decision diagram has put between these `bounds`, which have these
@@ -50,14 +50,11 @@ impl Solution {
         let is_near_one = bounds[0] > NEAR_ONE;
         let [one, other] = if is_near_one { complements } else { bounds };
         let (small, error) = (one.midpoint(other), [(one - other).abs() / 2.0; 2]);
-        if !is_near_one && small > 0.0 && small < crate::SMALLEST {
-            return Err(Error::Underflow);
-        }
         let (value, complement) =
             if is_near_one { (1.0 - small, Some(small)) } else { (small, None) };
         let error =
             if small > 0.0 && small < crate::SMALLEST { [small, crate::SMALLEST] } else { error };
-        Ok(Self { complement, error, is_truncated: one != other, ..Self::of_diagram(value) })
+        Ok(Self { complement, error, is_truncated: one != other, ..Self::of_diagram(value)? })
     }
 
     /// What was `found` on `chain`.
@@ -177,6 +174,8 @@ pub enum Algorithm {
     Squaring,
     /// It was read from the decision diagram of a fault tree, and no state was listed.
     Diagram,
+    /// The same, with a chain for each dynamic module of the tree.
+    Modules,
 }
 
 impl fmt::Display for Algorithm {
@@ -188,6 +187,7 @@ impl fmt::Display for Algorithm {
             Self::Uniformisation => "uniformisation",
             Self::Squaring => "repeated squaring",
             Self::Diagram => "decision diagram",
+            Self::Modules => "decision diagram and Markov chains",
         })
     }
 }

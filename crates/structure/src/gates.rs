@@ -1,7 +1,5 @@
 //! Voting gates over numbered basic events.
 
-use std::collections::BTreeMap;
-
 /// A node of a [`Structure`].
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Gate {
@@ -48,31 +46,6 @@ impl Structure {
             });
         }
         self.add(Gate::AtLeast(1, vec![numbers[other.top()]]))
-    }
-
-    /// The events that make the top hold while no other has happened; none if it holds without any.
-    pub fn single_points(&self) -> Vec<usize> {
-        // By gate, whether it holds without any event, and the events that change that alone.
-        let mut all = Vec::<(bool, Vec<usize>)>::new();
-        for gate in &self.0 {
-            all.push(match gate {
-                Gate::Event(event) => (false, vec![*event]),
-                Gate::Not(input) => (!all[*input].0, all[*input].1.clone()),
-                Gate::AtLeast(needed, inputs) => {
-                    let count = inputs.iter().filter(|&&input| all[input].0).count();
-                    let mut counts = BTreeMap::new();
-                    for (holds, events) in inputs.iter().map(|&input| &all[input]) {
-                        for &event in events {
-                            let own = counts.entry(event).or_insert(count);
-                            *own = if *holds { *own - 1 } else { *own + 1 };
-                        }
-                    }
-                    counts.retain(|_, own| (*own >= *needed) != (count >= *needed));
-                    (count >= *needed, counts.into_keys().collect())
-                }
-            });
-        }
-        all.pop().filter(|(holds, _)| !holds).unwrap_or_default().1
     }
 
     /// Few events that make `gate` hold, among those that have `happened`; none if it does not hold.

@@ -92,8 +92,6 @@ fn cut_sets_are_the_least_outcomes_that_fail_the_top() {
         let events =
             |&set: &usize| Vec::from_iter((0..chances.len()).filter(|it| set >> it & 1 == 1));
         let least = BTreeSet::from_iter(failing.iter().filter(is_least).map(events));
-        let singles = least.iter().filter(|set| set.len() == 1).map(|set| set[0]);
-        assert_eq!(structure.single_points(), Vec::from_iter(singles), "{structure:?}");
 
         let product = |set: &Vec<usize>| set.iter().map(|&it| chances[it]).product::<f64>();
         for (order, cutoff) in [(usize::MAX, 0.0), (2, 0.0), (3, 0.2)] {

@@ -1,11 +1,13 @@
 //! Measuring speed. Nothing here is repeatable, so nothing here is cached or tested for its value.
 
+mod exact;
 mod kernel;
 mod process;
 mod scaling;
 mod stiff;
 mod whole;
 
+pub use exact::exact_trees;
 pub use kernel::{c_speed, kernel};
 pub use scaling::scaling;
 pub use stiff::{at_every_rate, is_stiff, over_baseline};

@@ -49,3 +49,15 @@ fn peak_megabytes(process: u32) -> f64 {
     };
     std::iter::from_fn(peak).fold(f64::NAN, f64::max) / 1024.0
 }
+
+/// The processor time of all processes that this one has waited for. Not a number where the system does not
+/// tell, as Linux does.
+pub fn children_seconds() -> f64 {
+    /// The places of the user and the system time after the program's name, and their unit.
+    const FIELDS: std::ops::Range<usize> = 13..15;
+    const TICKS: f64 = 100.0;
+    let status = fs::read_to_string("/proc/self/stat").unwrap_or_default();
+    let fields = Vec::from_iter(status.rsplit(')').next().unwrap_or_default().split_whitespace());
+    let ticks = fields.get(FIELDS).and_then(|it| it.iter().map(|it| it.parse::<f64>().ok()).sum());
+    ticks.unwrap_or(f64::NAN) / TICKS
+}

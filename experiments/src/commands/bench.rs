@@ -17,7 +17,7 @@ use crate::report::Table;
 
 #[derive(Args)]
 pub struct Bench {
-    /// Time only the cases whose names contain this, or only `kernel` or `scaling`
+    /// Time only the cases whose names contain this, or only `kernel`, `scaling` or `exact`
     #[arg(default_value = "")]
     only: String,
     /// The program to time
@@ -26,7 +26,7 @@ pub struct Bench {
     /// The folder of the compiled C baselines; `limit_tandem` scales the targets
     #[arg(long, value_name = "FOLDER")]
     baselines: Option<PathBuf>,
-    /// The folder of the public models, to time those of its rare.csv and trees.csv too
+    /// The folder of the public models, to time those of its rare.csv, trees.csv, open-psa and large-trees too
     #[arg(long, value_name = "FOLDER")]
     corpus: Option<PathBuf>,
 }
@@ -61,7 +61,7 @@ impl Bench {
         let cases: Vec<_> = chosen.filter_map(|case| Some((case, plan.of(case)?))).collect();
 
         let wants = |part| self.only.is_empty() || self.only == part;
-        if cases.is_empty() && !wants("kernel") && !wants("scaling") {
+        if cases.is_empty() && !["kernel", "scaling", "exact"].into_iter().any(wants) {
             return Err(Error::new(&self.only, "no benchmark has this in its name"));
         }
         let c_speed = self.baselines.as_deref().map(bench::c_speed).transpose()?;
@@ -85,6 +85,9 @@ impl Bench {
         }
         if wants("scaling") {
             add("scaling", bench::scaling(&self.seldom, slowness));
+        }
+        if wants("exact") {
+            add("exact", bench::exact_trees(&self.seldom, self.corpus.as_deref(), slowness));
         }
         let runs = WholeRuns {
             program: &self.seldom,

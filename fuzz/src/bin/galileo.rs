@@ -7,7 +7,7 @@ use seldom_fuzz::{attempt, decode, inspect};
 use seldom_galileo::{Purpose, Tree};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| attempt(|| {
-    let tree = Tree::read(&decode(bytes)?, &[("T".into(), "1".into())], None)?;
+    let tree = Tree::read(&decode(bytes)?, &[("T".into(), "1".into())], None, None)?;
     tree.warnings().iter().for_each(inspect);
     black_box((tree.cut_sets(), tree.draw()));
     let purposes = [Purpose::Simulation, Purpose::TopAlone, Purpose::Export];

@@ -12,7 +12,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| attempt(|| {
     if source.text().contains("include") {
         return Ok(());
     }
-    let tree = Tree::read_open_psa(&mut vec![source], &[], None)?;
+    let tree = Tree::read_open_psa(&mut vec![source], &[], None, None)?;
     black_box((tree.cut_sets(), tree.draw()));
     tree.model(Purpose::Simulation).map(drop)
 }));

@@ -3,7 +3,7 @@
 use seldom_sim::Forcible;
 use seldom_splitting::{Halt, Meter, Mixing, Objective, Pilot, Purpose, RunRules, Stream};
 
-use super::excursions::Excursions;
+use super::excursions::{Excursions, is_fixed};
 use super::guides::Source;
 use super::long_run::Doubt;
 use super::planner::Planner;
@@ -191,10 +191,18 @@ impl<P: Forcible> Planner<'_, P> {
     /// Gives what speaks against it, and how much a mean time may be off.
     fn plan_long_run(&mut self, design: &mut Design) -> Result<(Option<Doubt>, f64), Halt> {
         let (task, root) = (self.subject.task, self.root(&design.origin)?);
-        let (least, gap) =
-            (RELAXATIONS * self.relaxation(design)?, self.survey.time / self.survey.events);
+        let least = (RELAXATIONS * self.relaxation(design)?).max(2.0 * self.survey.lead_in);
+        // Where runs come to rest at once, any length will do.
+        let gap = Some(self.survey.time / self.survey.events).filter(|&it| it > 0.0).unwrap_or(1.0);
         let probe = &mut Probe::new(&mut self.process, self.subject.cancelled);
-        let excursions = Excursions::follow(probe, task, &root)?;
+        let mut excursions = Excursions::follow(probe, task, &root)?;
+        // A fixed time that leads out of the first state for ever only delays what is usual.
+        if let (None, Some((usual, _))) = (design.origin.usual_state(), &self.survey.usual)
+            && self.survey.lead_in > 0.0
+            && excursions.lost.is_some_and(|channel| is_fixed(probe.process, channel))
+        {
+            excursions = Excursions::follow(probe, task, usual)?;
+        }
         self.events += probe.meter.events();
         let process = &self.process;
         let (doubt, start_shows) = if let Origin::Main(_, period) = &mut design.origin {

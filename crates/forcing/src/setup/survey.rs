@@ -34,6 +34,8 @@ pub(super) struct Visits {
     /// Those at which every running clock had just been set.
     pub fresh: f64,
     pub time: f64,
+    /// The times of the first and the last.
+    span: [f64; 2],
     /// Whether a clock with memory runs there.
     pub has_memory: bool,
 }
@@ -46,6 +48,8 @@ pub(super) struct Survey<S> {
     pub is_only_start: bool,
     /// The state that is best to come back to, if runs keep coming back to any.
     pub usual: Option<(S, Visits)>,
+    /// The time that it has taken to get there, if the first state was not met again after that; else 0.
+    pub lead_in: f64,
     pub events: f64,
     /// The runs that have ended.
     pub runs: f64,
@@ -80,6 +84,7 @@ impl<S: Clone> Survey<S> {
             coins,
             is_only_start,
             usual: None,
+            lead_in: 0.0,
             events,
             runs,
             time,
@@ -102,6 +107,7 @@ impl<S: Clone> Survey<S> {
             let id = if has_room { Some(states.insert(values)) } else { states.find(values) };
             seen.resize_with(states.len(), Default::default);
             if let Some((kept, visits)) = id.map(|id| &mut seen[id]) {
+                visits.span = [if visits.count == 0.0 { now } else { visits.span[0] }, now];
                 visits.count += 1.0;
                 if visits.count == OFTEN && probe.process.enabled(&state).next().is_some() {
                     *kept = Some(state.clone());
@@ -165,12 +171,15 @@ impl<S: Clone> Survey<S> {
                 * if visits.has_memory { 1.0 } else { 100.0 }
                 * if *id == 0 { 3.0 } else { 1.0 }
         };
+        let left_first = seen[0].1.span[1];
         let best = seen
             .into_iter()
             .enumerate()
             .filter(|it| merit(it) > 0.0)
             .max_by(|one, other| merit(one).total_cmp(&merit(other)));
         survey.usual = best.and_then(|(_, (state, visits))| Some((state?, visits)));
+        let arrival = survey.usual.as_ref().map_or(0.0, |it| it.1.span[0]);
+        survey.lead_in = if survey.runs == 0.0 && left_first < arrival { arrival } else { 0.0 };
         Ok(survey)
     }
 

@@ -30,7 +30,7 @@ impl Case {
         let source = Source::new("model", text);
         let model = match text.split_whitespace().next() {
             Some("toplevel") => {
-                Tree::read(&source, &[], None).unwrap().model(Purpose::Simulation).unwrap()
+                Tree::read(&source, &[], None, None).unwrap().model(Purpose::Simulation).unwrap()
             }
             Some("ctmc") => seldom_prism::parse_model(&source, &[]).unwrap(),
             _ => seldom_iosa::parse_model(&source, &[]).unwrap(),

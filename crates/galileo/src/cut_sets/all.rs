@@ -26,8 +26,7 @@ impl Tree {
         effort: Effort,
     ) -> Result<AllCutSets<'_>, Failure> {
         let (chances, measure) = chance::of(self);
-        let structure =
-            if self.is_static() { self.structure() } else { self.without_order(effort)? };
+        let structure = self.without_order(effort)?;
         let sets = seldom_structure::CutSets::new(&structure, &chances, effort)?;
         Ok(AllCutSets { tree: self, sets: sets.limited(order, cutoff, effort)?, measure })
     }
@@ -95,9 +94,13 @@ impl Analysis for Gates<'_> {
         let inputs = Vec::from_iter(inputs.iter().filter_map(|&&input| input));
         match inputs[..] {
             _ if inputs.len() < needed => None,
-            [only] => Some(only),
+            [only] if needed == 1 => Some(only),
             _ => self.add(Gate::AtLeast(needed, inputs)),
         }
+    }
+
+    fn not(&mut self, input: &Self::Sets) -> Self::Sets {
+        self.add(input.map_or(Gate::AtLeast(0, Vec::new()), Gate::Not))
     }
 
     fn is_spent(&self) -> bool {

@@ -7,6 +7,7 @@
 mod all;
 mod chance;
 mod search;
+mod single_points;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -16,6 +17,7 @@ use crate::Tree;
 use crate::tree::{Gate, Id, Rule};
 pub use all::AllCutSets;
 use search::Search;
+use single_points::SinglePoints;
 
 /// About a second's work on a diagram.
 const BRIEF: Effort = Effort { steps: 10_000_000, steps_for_bounds: 0, go_on: &|| true };
@@ -52,6 +54,11 @@ trait Analysis {
     /// The cut sets by which `needed` of the `inputs` of the element `id` fail.
     fn at_least(&mut self, id: Id, needed: usize, inputs: &[&Self::Sets]) -> Self::Sets;
 
+    /// Those by which `input` works. Only a diagram tells which of them are minimal.
+    fn not(&mut self, _input: &Self::Sets) -> Self::Sets {
+        Self::Sets::default()
+    }
+
     /// Whether it has done all the work that it may.
     fn is_spent(&self) -> bool;
 }
@@ -83,10 +90,8 @@ impl Tree {
     }
 
     pub(crate) fn single_points(&self) -> BTreeSet<Id> {
-        if self.has_negation() {
-            return self.structure().single_points().into_iter().collect();
-        }
-        self.analyse(&mut SinglePoints { work: 0 })
+        let (is_down, changes) = self.analyse(&mut SinglePoints::default());
+        if is_down { BTreeSet::new() } else { changes }
     }
 
     /// What `analysis` finds of the top. Rules can form cycles, so it goes on until nothing changes.
@@ -131,39 +136,18 @@ impl Tree {
         }
         let inputs = Vec::from_iter(self[id].inputs.iter().map(|&input| &sets[input]));
         match self[id].gate() {
-            Some(Gate::Not | Gate::Xor) => A::Sets::default(),
-            Some(Gate::Or) | None => analysis.at_least(id, 1, &inputs),
+            Some(Gate::Not) => analysis.not(inputs[0]),
+            Some(Gate::Xor) => {
+                let [either, both] = [1, 2].map(|needed| analysis.at_least(id, needed, &inputs));
+                let not_both = analysis.not(&both);
+                analysis.at_least(id, 2, &[&either, &not_both])
+            }
+            Some(Gate::Or | Gate::House(false)) | None => analysis.at_least(id, 1, &inputs),
             Some(Gate::PriorityOr(_)) => inputs[0].clone(),
             Some(Gate::Voting(needed)) => analysis.at_least(id, needed, &inputs),
-            Some(Gate::And | Gate::PriorityAnd(_) | Gate::Spare) => {
+            Some(Gate::And | Gate::PriorityAnd(_) | Gate::Spare | Gate::House(true)) => {
                 analysis.at_least(id, inputs.len(), &inputs)
             }
         }
-    }
-}
-
-/// The cut sets of one leaf.
-struct SinglePoints {
-    work: usize,
-}
-
-impl Analysis for SinglePoints {
-    type Sets = BTreeSet<Id>;
-
-    fn event(&mut self, id: Id) -> Self::Sets {
-        BTreeSet::from([id])
-    }
-
-    fn at_least(&mut self, _: Id, needed: usize, inputs: &[&Self::Sets]) -> Self::Sets {
-        let mut counts: BTreeMap<Id, usize> = BTreeMap::new();
-        inputs.iter().copied().flatten().for_each(|&leaf| *counts.entry(leaf).or_default() += 1);
-        self.work += 1 + counts.len();
-        counts.into_iter().filter(|&(_, count)| count >= needed).map(|(leaf, _)| leaf).collect()
-    }
-
-    fn is_spent(&self) -> bool {
-        /// A few seconds, which only a chain of thousands of dependencies can take.
-        const WORK: usize = 20_000_000;
-        self.work > WORK
     }
 }

@@ -95,8 +95,11 @@ fn name_box(name: &str, is_single: bool) -> String {
         characters.splice(LINE..characters.len() - LINE + 1, ['…']);
     }
     let baselines: &[f64] = if characters.len() > LINE { &[14.0, 28.0] } else { &[21.0] };
-    for (line, y) in characters.chunks(LINE).zip(baselines) {
-        let _ = write!(svg, "<text y=\"{y}\">{}</text>", escaped(&String::from_iter(line)));
+    let end = characters.len().min(LINE);
+    let mut ends = (characters.len() - end..=end).rev().filter(|_| baselines.len() > 1);
+    let lines = characters.split_at(ends.find(|&at| characters[at] == ' ').unwrap_or(end));
+    for (line, y) in <[_; 2]>::from(lines).into_iter().zip(baselines) {
+        let _ = write!(svg, "<text y=\"{y}\">{}</text>", escaped(String::from_iter(line).trim()));
     }
     svg
 }

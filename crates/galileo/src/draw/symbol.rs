@@ -11,6 +11,7 @@ const OR: &str = "M-24 40Q-26 10 0 0Q26 10 24 40Q0 26 -24 40Z";
 const PRIORITY_AND: &str = "M-24 40V22A24 22 0 0 1 24 22V40ZM-24 35H24";
 const PRIORITY_OR: &str = "M-24 40Q-26 10 0 0Q26 10 24 40Q0 26 -24 40ZM-24 45Q0 31 24 45";
 const PLATE: &str = "M-38 0H38V32H-38Z";
+const HOUSE: &str = "M0 0L22 14V38H-22V14Z";
 const TRIANGLE: &str = "M0 0L20 32H-20Z";
 
 pub fn of(element: &Element, is_single: bool) -> String {
@@ -21,6 +22,7 @@ pub fn of(element: &Element, is_single: bool) -> String {
             Gate::Or => ("gate", OR, "or".into()),
             Gate::Not => ("gate", PLATE, "not".into()),
             Gate::Xor => ("gate", OR, "xor".into()),
+            Gate::House(is_down) => ("leaf", HOUSE, is_down.to_string()),
             Gate::Voting(needed) => ("gate", OR, format!("{needed}/{}", element.inputs.len())),
             Gate::PriorityAnd(Order::Exclusive) => ("gate", PRIORITY_AND, "pand&lt;".into()),
             Gate::PriorityOr(Order::Exclusive) => ("gate", PRIORITY_OR, "por&lt;".into()),
@@ -65,6 +67,8 @@ fn circle(leaf: &Leaf, is_single: bool) -> String {
         (leaf.at_start > 0.0).then(|| format!("p = {}", short(leaf.at_start))),
         (leaf.can_age < 1.0).then(|| format!("with p = {}", short(leaf.can_age))),
         leaf.repair.map(|repair| time(["μ", "repair"], repair)),
+        (leaf.tests.iter().map(|test| test.period).reduce(f64::min))
+            .map(|period| format!("test every {}", short(period))),
     ];
     let note = |(text, line): (String, u8)| {
         let y = SYMBOL_BOTTOM + 6.0 + 12.0 * f64::from(line);

@@ -1,10 +1,11 @@
 //! How much each leaf matters to the top.
 
-use seldom_structure::{Chance, Effort, Failure};
+use seldom_structure::{Chance, Exact};
 
-use super::Snapshot;
+use super::{Result, Snapshot, Split};
 
-/// The probabilities from which all importance measures of a leaf follow.
+/// The probabilities from which all importance measures of a leaf follow. With proof tests, each is
+/// its own mean over time.
 #[derive(Clone, Debug)]
 pub struct Importance {
     /// Its name.
@@ -17,34 +18,54 @@ pub struct Importance {
     pub if_down: f64,
     /// Their difference, found without subtracting them.
     pub slope: f64,
+    /// That the leaf is down and decides the top.
+    pub critical: f64,
+    /// That both are down.
+    pub both: f64,
 }
 
-impl Snapshot<'_> {
-    /// The probability of the top, and what each leaf below it means to that.
-    pub fn importances(&self, effort: Effort) -> Result<(f64, Vec<Importance>), Failure> {
+impl Split<'_> {
+    /// The probability of the top, and what each leaf below it means to that; none if some lie in
+    /// dynamic modules.
+    pub fn importances(&self) -> Result<Option<(f64, Vec<Importance>)>> {
+        if !self.modules.is_empty() {
+            return Ok(None);
+        }
+        let found = self.average(self.measure.time(), |diagram, now| self.effects(diagram, now))?;
+        let named = |((id, _), row): (&(usize, _), &[f64; 6])| {
+            let [own, if_up, if_down, slope, critical, both] = *row;
+            Importance {
+                leaf: self.tree[*id].name.clone(),
+                own,
+                if_up,
+                if_down,
+                slope,
+                critical,
+                both,
+            }
+        };
+        Ok(Some((found[0], self.leaves.iter().zip(found[1..].as_chunks().0).map(named).collect())))
+    }
+
+    /// The probability of the top, and then the numbers of each leaf's [`Importance`].
+    fn effects(&self, diagram: &Exact, Snapshot { chances, .. }: &Snapshot) -> Vec<f64> {
         /// A difference that is smaller than this share of its terms has lost too many digits.
         const CANCELLED: f64 = 1e-5;
-        let (tree, diagram) = (self.tree, self.diagram(effort)?);
-        let (top, slopes) = (diagram.probability(&self.chances).yes, diagram.slopes(&self.chances));
-        let below = tree.below([tree.top]);
-        let leaves = tree.leaves().filter(|(id, _)| below.contains(id)).map(|(id, _)| {
-            let (own, slope) = (self.chances[id], slopes[id]);
+        let (top, slopes) = (diagram.probability(chances).yes, diagram.slopes(chances));
+        let rows = self.leaves.iter().flat_map(|&(id, _)| {
+            let (own, slope) = (chances[id], slopes[id]);
             let given = |state: Chance, change: f64| {
                 if top + change >= CANCELLED * top {
                     return top + change;
                 }
-                let mut chances = self.chances.clone();
+                let mut chances = chances.clone();
                 chances[id] = state;
                 diagram.probability(&chances).yes
             };
-            Importance {
-                leaf: tree[id].name.clone(),
-                own: own.yes,
-                if_up: given(!Chance::ONE, -own.yes * slope),
-                if_down: given(Chance::ONE, own.no * slope),
-                slope,
-            }
+            let (if_up, if_down) =
+                (given(!Chance::ONE, -own.yes * slope), given(Chance::ONE, own.no * slope));
+            [own.yes, if_up, if_down, slope, own.yes * slope, own.yes * if_down]
         });
-        Ok((top, leaves.collect()))
+        [top].into_iter().chain(rows).collect()
     }
 }

@@ -4,47 +4,63 @@ use seldom_maths::{exp, exp_m1};
 use seldom_model::Distribution;
 use seldom_structure::Chance;
 
-use super::Moment;
+use super::Measure;
+use super::tested::Tested;
 use crate::tree::Leaf;
 
-const NEVER: Chance = Chance { yes: 0.0, no: 1.0 };
+pub const NEVER: Chance = Chance { yes: 0.0, no: 1.0 };
 
-impl Leaf {
-    /// The time from new to failed while it is active; none if that never ends.
-    pub(crate) fn life(&self) -> Option<Distribution> {
-        let (phase, phases) = (self.active?, self.phases);
-        let rate = phase.rate().filter(|_| phases > 1);
-        Some(rate.map_or(phase, |rate| Distribution::Erlang { phases, rate }))
+/// A leaf that has a closed form.
+pub enum Lone<'t> {
+    /// With the time of its repair, if that counts.
+    Plain(&'t Leaf, Option<Distribution>),
+    Tested(Box<Tested>),
+}
+
+impl<'t> Lone<'t> {
+    /// None if `leaf` has no closed form for `measure`.
+    pub fn of(leaf: &'t Leaf, measure: Measure) -> Option<Self> {
+        let own = match measure.is_of_first_failure() {
+            true => Self::Plain(leaf, None),
+            false if leaf.tests.is_empty() => Self::Plain(leaf, leaf.repair),
+            false => return Some(Self::Tested(Tested::of(leaf)?.into())),
+        };
+        own.at(measure.time(), measure.counts_failures()).map(|_| own)
     }
 
-    /// None if there is no closed form.
-    pub(super) fn down(&self, moment: Moment) -> Option<Chance> {
-        let time = match moment {
-            Moment::UpTo(time) | Moment::At(time) => time,
-            Moment::LongRun => f64::INFINITY,
+    /// That it is down at `time`, and its failures per time then if they are `counted`. For a leaf with
+    /// tests, the time is finite.
+    pub fn at(&self, time: f64, counted: bool) -> Option<(Chance, f64)> {
+        let (leaf, repair) = match *self {
+            Self::Plain(leaf, repair) => (leaf, repair),
+            Self::Tested(ref tested) => return Some(tested.at(time)),
         };
-        let [if_new, if_failed] = match (self.life(), self.repair) {
+        let [if_new, if_failed] = match (leaf.life(), repair) {
             (None, None) => [NEVER, Chance::ONE],
-            (Some(life), None) => [ended(life, time)?, Chance::ONE],
-            (None, Some(repair)) => [NEVER, !ended(repair, time)?],
+            (Some(life), None) => [has_ended(life, time)?, Chance::ONE],
+            (None, Some(repair)) => [NEVER, !has_ended(repair, time)?],
             // Leaves that keep fixed schedules are not down independently.
             (Some(life), Some(repair)) if life.deviation() + repair.deviation() == 0.0 => {
                 return None;
             }
-            (Some(life), Some(repair)) if moment == Moment::LongRun => [share(life, repair)?; 2],
+            (Some(life), Some(repair)) if time.is_infinite() => [share(life, repair)?; 2],
             (Some(life), Some(repair)) => {
                 let (share, rate) = (share(life, repair)?, life.rate()? + repair.rate()?);
-                let settled = ended(Distribution::Exponential { rate }, time)?;
+                let settled = has_ended(Distribution::Exponential { rate }, time)?;
                 [NEVER, Chance::ONE].map(|start| settled.mix(start, share))
             }
         };
-        let down = Chance::new(self.at_start).mix(if_new, if_failed);
-        Some(Chance::new(self.can_age).mix(NEVER, down))
+        let down = Chance::new(leaf.at_start).mix(if_new, if_failed);
+        let frequency = match leaf.life().filter(|_| counted) {
+            Some(life) => leaf.can_age * down.no * failure_rate(life, time)?,
+            None => 0.0,
+        };
+        Some((Chance::new(leaf.can_age).mix(NEVER, down), frequency))
     }
 }
 
 /// That a time with this `law` has ended by `time`.
-fn ended(law: Distribution, time: f64) -> Option<Chance> {
+fn has_ended(law: Distribution, time: f64) -> Option<Chance> {
     if time == f64::INFINITY {
         return law.mean().is_finite().then_some(Chance::ONE);
     }
@@ -57,7 +73,7 @@ fn ended(law: Distribution, time: f64) -> Option<Chance> {
         _ => (0.0, true),
     };
     let least = |is_possible: bool| if is_possible { f64::MIN_POSITIVE } else { 0.0 };
-    let (yes, no) = (-exp_m1(-hazard), exp(-hazard));
+    let Chance { yes, no } = ended(hazard);
     let chance = Chance { yes: yes.max(least(time > first)), no: no.max(least(is_endless)) };
     (!hazard.is_nan()).then_some(chance)
 }
@@ -66,4 +82,34 @@ fn ended(law: Distribution, time: f64) -> Option<Chance> {
 fn share(life: Distribution, repair: Distribution) -> Option<Chance> {
     let ratio = repair.mean() / life.mean();
     ratio.is_normal().then(|| Chance { yes: ratio / (1.0 + ratio), no: 1.0 / (1.0 + ratio) })
+}
+
+/// The failures per time of a leaf that works at `time`; none if they come at one instant.
+fn failure_rate(life: Distribution, time: f64) -> Option<f64> {
+    /// Half the share of the time over which the hazard's slope is taken. It leaves ten digits.
+    const STEP: f64 = 1e-5;
+    if time.is_infinite() || life.rate().is_some() {
+        return Some(life.mean().recip());
+    }
+    let [before, after] = [1.0 - STEP, 1.0 + STEP].map(|factor| life.hazard(factor * time));
+    let slope = if before.is_finite() { (after - before) / (2.0 * STEP * time) } else { 0.0 };
+    Some(slope).filter(|slope| slope.is_finite() && life.deviation() > 0.0)
+}
+
+/// That a life has ended with this cumulative `hazard`.
+pub fn ended(hazard: f64) -> Chance {
+    Chance { yes: -exp_m1(-hazard), no: exp(-hazard) }
+}
+
+/// The mean part of `time` that something lasts which ends at `rate`.
+pub fn lasting(rate: f64, time: f64) -> f64 {
+    if rate > 0.0 { ended(rate * time).yes / rate } else { time }
+}
+
+/// Of two exponential times with these `rates`, one after the other: that the first still runs at
+/// `time`, that the second does, and that both have ended.
+pub fn in_turn([first, second]: [f64; 2], time: f64) -> [f64; 3] {
+    let (slower, faster) = (first.min(second), first.max(second));
+    let overlap = exp(-slower * time) * lasting(faster - slower, time);
+    [exp(-first * time), first * overlap, (ended(slower * time).yes - slower * overlap).max(0.0)]
 }

@@ -1,87 +1,167 @@
-//! Exact values of a static tree, whose leaves are independent and meet only in its gates.
+//! Exact values of a tree that is split into independent parts.
+//!
+//! The static gates at the top go through a decision diagram. Its events are the leaves on which nothing
+//! acts, which have closed forms, and the dynamic modules, each of which has its own Markov chain.
 
+mod average;
+mod diagrams;
 mod importance;
 mod leaves;
 mod mean_time;
+mod module;
+mod partition;
+mod quadrature;
+mod split;
+mod tested;
 
-use seldom_structure::{Chance, Effort, Exact, Failure, Gate as Node, Structure};
+use seldom_solver::{Algorithm, Budget, Solution};
+use seldom_structure::{Chance, Effort, Exact, Failure};
 
+pub use self::diagrams::Diagrams;
 pub use self::importance::Importance;
-use crate::Tree;
-use crate::tree::Gate;
+pub(crate) use self::leaves::{ended, in_turn, lasting};
+pub use self::split::{Split, Unsolved};
 
-/// When the top is looked at.
+/// What is asked of the top. A time may be infinite.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Moment {
-    /// At any time up to this one, which may be infinite.
-    UpTo(f64),
-    /// At this time.
-    At(f64),
-    /// At a random time in the long run.
-    LongRun,
+pub enum Measure {
+    /// The probability that it has been down by this time.
+    Unreliability(f64),
+    /// That it is down at this time. For an infinite one, that is its share of the long run.
+    Probability(f64),
+    /// Its failures per time at this time, or else in the long run.
+    Frequency(f64),
+    /// The mean time to its first failure.
+    MeanTime,
 }
 
-/// The probability of each leaf of a static tree at one [`Moment`].
-pub struct Snapshot<'t> {
-    tree: &'t Tree,
-    /// By element.
+/// What an exact value may take.
+#[derive(Clone)]
+pub struct Means<'a> {
+    /// For the decision diagram.
+    pub effort: Effort<'a>,
+    /// For each Markov chain.
+    pub budget: Budget,
+    /// The most modules that may be left [`Unsolved`].
+    pub most_unsolved: usize,
+    /// Where the diagram is kept.
+    pub diagrams: &'a Diagrams,
+}
+
+/// Why there is no value.
+#[derive(Clone, Debug)]
+pub enum Refusal {
+    /// The diagram was not finished.
+    Diagram(Failure),
+    /// The chain of a module could not be listed.
+    Module(seldom_solver::Error),
+    /// A step of the computation is beyond its range or budget.
+    Value(seldom_solver::Error),
+    /// The proof tests do not repeat within a time that can be followed.
+    NoCommonPeriod,
+}
+
+impl From<Failure> for Refusal {
+    fn from(failure: Failure) -> Self {
+        Self::Diagram(failure)
+    }
+}
+
+impl From<seldom_solver::Error> for Refusal {
+    fn from(error: seldom_solver::Error) -> Self {
+        Self::Value(error)
+    }
+}
+
+type Result<T> = std::result::Result<T, Refusal>;
+
+/// The events of the diagram at one time.
+#[derive(Clone)]
+struct Snapshot {
     chances: Vec<Chance>,
+    /// How often each happens per time, if failures are counted.
+    frequencies: Vec<f64>,
 }
 
-impl Tree {
-    /// Its leaves at `moment`; none unless they are independent, have known probabilities then, and
-    /// tell whether the top counts as down.
-    pub fn snapshot(&self, moment: Moment) -> Option<Snapshot<'_>> {
-        let may_recover = || self.has_repairs() || self.has_negation() && self.has_lives();
-        if !self.is_static() || matches!(moment, Moment::UpTo(_)) && may_recover() {
-            return None;
+impl Measure {
+    /// The time that it is about.
+    pub fn time(self) -> f64 {
+        match self {
+            Self::Unreliability(time) | Self::Probability(time) | Self::Frequency(time) => time,
+            Self::MeanTime => f64::INFINITY,
         }
-        Some(Snapshot { tree: self, chances: self.chances(moment)? })
     }
 
-    fn chances(&self, moment: Moment) -> Option<Vec<Chance>> {
-        let mut chances = vec![!Chance::ONE; self.elements.len()];
-        for (id, leaf) in self.leaves() {
-            chances[id] = leaf.down(moment)?;
+    /// The same at another `time`.
+    #[must_use]
+    pub fn at(mut self, time: f64) -> Self {
+        if let Self::Unreliability(own) | Self::Probability(own) | Self::Frequency(own) = &mut self
+        {
+            *own = time;
         }
-        Some(chances)
+        self
     }
 
-    /// The gates of a static tree, with each leaf as the event of its own number.
-    pub(crate) fn structure(&self) -> Structure {
-        let (mut structure, mut numbers) = (Structure::default(), vec![0; self.elements.len()]);
-        // The elements below the top come first.
-        for &id in &self.order {
-            let inputs = Vec::from_iter(self[id].inputs.iter().map(|&input| numbers[input]));
-            let node = match self[id].gate() {
-                None => Node::Event(id),
-                Some(Gate::Or) => Node::AtLeast(1, inputs),
-                Some(Gate::Voting(needed)) => Node::AtLeast(needed, inputs),
-                Some(Gate::Not) => Node::Not(inputs[0]),
-                Some(Gate::Xor) => {
-                    let both = structure.add(Node::AtLeast(2, inputs.clone()));
-                    let parts = [Node::AtLeast(1, inputs), Node::Not(both)];
-                    Node::AtLeast(2, parts.map(|part| structure.add(part)).into())
-                }
-                Some(_) => Node::AtLeast(inputs.len(), inputs),
-            };
-            numbers[id] = structure.add(node);
-            if id == self.top {
-                break;
+    /// Whether a failure counts for ever, repaired or not.
+    fn is_of_first_failure(self) -> bool {
+        matches!(self, Self::Unreliability(_) | Self::MeanTime)
+    }
+
+    fn counts_failures(self) -> bool {
+        matches!(self, Self::Frequency(_))
+    }
+}
+
+impl Split<'_> {
+    /// The value of its measure or bounds on it, or one minus a probability if that `is_negated`. The
+    /// `time` takes the place of the measure's own, and is finite if that is. No module may be unsolved.
+    pub fn value(&self, time: f64, is_negated: bool) -> Result<Solution> {
+        let between = |[lower, upper]: [Chance; 2]| {
+            let bounds = if is_negated { [!upper, !lower] } else { [lower, upper] };
+            Solution::between(bounds.map(|it| it.yes), bounds.map(|it| it.no))
+        };
+        let found = match self.measure {
+            Measure::MeanTime => Solution::of_diagram(self.mean_time()?)?,
+            Measure::Frequency(_) => {
+                // The top fails when an event happens that decides it (Schneeweiss 1981).
+                let sum = |diagram: &Exact, now: &Snapshot| {
+                    let slopes = diagram.slopes(&now.chances);
+                    vec![slopes.iter().zip(&now.frequencies).map(|(slope, own)| slope * own).sum()]
+                };
+                Solution::of_diagram(self.average(time, sum)?[0])?
             }
-        }
-        structure
+            _ if time.is_infinite() && self.has_tests() => {
+                let both = |diagram: &Exact, now: &Snapshot| {
+                    let Chance { yes, no } = diagram.probability(&now.chances);
+                    vec![yes, no]
+                };
+                let mean = self.average(time, both)?;
+                between([Chance { yes: mean[0], no: mean[1] }; 2])?
+            }
+            _ => {
+                let chances = self.snapshot(time)?.chances;
+                let diagram =
+                    self.means.diagrams.of(&self.structure, &chances, self.means.effort)?;
+                between(diagram.bounds(&chances))?
+            }
+        };
+        let states = self.modules.iter().map(|module| module.chain.states()).sum();
+        let method = if states == 0 { Algorithm::Diagram } else { Algorithm::Modules };
+        Ok(Solution { states, method, ..found })
     }
-}
 
-impl Snapshot<'_> {
-    /// The least and the greatest probability that the top is down. They are the same unless the
-    /// diagram is too large.
-    pub fn bounds(&self, effort: Effort) -> Result<[Chance; 2], Failure> {
-        Ok(Exact::new(&self.tree.structure(), &self.chances, effort)?.bounds(&self.chances))
-    }
-
-    fn diagram(&self, effort: Effort) -> Result<Exact, Failure> {
-        Exact::new(&self.tree.structure(), &self.chances, Effort { steps_for_bounds: 0, ..effort })
+    /// The probability of the top for each set of the [`Self::unsolved`] modules that may be down. The
+    /// module number `i` is the bit `i` of the place.
+    pub fn table(&self) -> Result<Vec<f64>> {
+        self.average(self.measure.time(), |diagram, now| {
+            let mut chances = now.chances.clone();
+            let entry = |set: usize| {
+                for (bit, module) in self.unsolved.iter().enumerate() {
+                    chances[module.event] = Chance::new((set >> bit & 1) as f64);
+                }
+                diagram.probability(&chances).yes
+            };
+            (0..1 << self.unsolved.len()).map(entry).collect()
+        })
     }
 }

@@ -35,6 +35,7 @@ impl Lowering<'_> {
                 Gate::Or => all(safe_inputs),
                 Gate::Voting(needed) => at_least(count(safe_inputs), inputs.len() - needed + 1),
                 Gate::PriorityOr(_) => safe_inputs.next().unwrap_or(Expr::Bool(false)),
+                Gate::House(is_down) => Expr::Bool(!is_down),
                 Gate::Spare | Gate::Not | Gate::Xor => Expr::Bool(false),
             };
             self.builder.charge(by_inputs.size(), &tree[id])?;

@@ -82,6 +82,7 @@ impl Lowering<'_> {
             Some(Gate::Or | Gate::Voting(1)) | None => any(inputs),
             Some(Gate::Voting(needed)) if needed < inputs.len() => at_least(count(inputs), needed),
             Some(Gate::And | Gate::Voting(_)) => all(inputs),
+            Some(Gate::House(is_down)) => Expr::Bool(is_down),
             Some(Gate::Not) => !any(inputs),
             Some(Gate::Xor) => Expr::binary(BinaryOp::Equal, count(inputs), 1.0.into()),
             Some(Gate::PriorityAnd(Order::UntilLastRepair)) => {

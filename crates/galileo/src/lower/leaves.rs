@@ -3,7 +3,7 @@
 use seldom_model::{ActionId, Branch, ClockId, Distribution, Expr, Trigger, VariableId};
 
 use super::Lowering;
-use super::builder::{all, any, at_least, bernoulli, differs, is, number, set};
+use super::builder::{Builder, all, any, at_least, bernoulli, differs, is, number, set};
 use crate::Result;
 use crate::tree::{Id, Leaf, MISSION};
 
@@ -28,6 +28,7 @@ pub struct LeafState {
     pub stands_for: Option<usize>,
     pub failed_by: Vec<ActionId>,
     pub renewed_by: Vec<ActionId>,
+    pub tested_by: Vec<ActionId>,
     /// The action by which a repair box starts on it, and the flag that says so.
     pub repaired_by: Option<(ActionId, VariableId)>,
 }
@@ -216,17 +217,25 @@ impl Lowering<'_> {
             builder.command(Trigger::Input, Some(start), Expr::Bool(true), coin);
         }
         state.failed_by.iter().for_each(|&it| builder.input(it, !failed.clone(), fail.clone()));
+        // What is found is renewed at once, unless its repair takes time.
+        let find = |builder: &mut Builder, action, when: Expr| match state.found {
+            None => builder.input(action, when, renew.clone()),
+            Some(found) => {
+                let (resets, effect) =
+                    (Vec::from_iter(own_repair), set([(found, Expr::Bool(true))]));
+                builder.input(
+                    action,
+                    all([when, !Expr::Variable(found)]),
+                    Branch { resets, ..effect },
+                );
+            }
+        };
         for &inspection in &state.renewed_by {
-            let Some(found) = state.found else {
-                builder.input(inspection, Expr::Bool(true), renew.clone());
-                continue;
-            };
-            let is_worn = differs(phase, leaf.after(0));
-            let find =
-                Branch { resets: Vec::from_iter(own_repair), ..set([(found, Expr::Bool(true))]) };
-            builder.input(inspection, all([is_worn.clone(), !Expr::Variable(found)]), find);
+            let is_worn = state.found.map_or(Expr::Bool(true), |_| differs(phase, leaf.after(0)));
+            find(builder, inspection, is_worn.clone());
             builder.input(inspection, !is_worn, renew.clone());
         }
+        state.tested_by.iter().for_each(|&test| find(builder, test, failed.clone()));
         if let Some(mode) = mode {
             let next = Expr::choice(all([!failed, !blocked]), running, number(STOPPED));
             // Starting in the right mode saves each run a step for each such leaf.

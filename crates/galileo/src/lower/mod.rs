@@ -21,6 +21,7 @@ mod gates;
 mod leaves;
 mod maintenance;
 mod priority;
+mod proof_tests;
 mod properties;
 mod restrictions;
 mod spares;
@@ -61,8 +62,15 @@ struct Lowering<'t> {
 
 impl Tree {
     /// The model of the tree, with a label for each element, `"failed"` for the top, and the
-    /// properties `unreliability`, `probability`, `unavailability` and `mttf` where they have a meaning.
+    /// tree's properties where they have a meaning.
     pub fn model(&self, purpose: Purpose) -> Result<Model> {
+        let (mut model, failed) = self.lowered(purpose)?;
+        properties::add(self, failed, &mut model);
+        Ok(model)
+    }
+
+    /// The bare model, and for each element that it has failed.
+    pub(crate) fn lowered(&self, purpose: Purpose) -> Result<(Model, Vec<Expr>)> {
         let count = self.elements.len();
         let mut lowering = Lowering {
             tree: self,
@@ -81,6 +89,7 @@ impl Tree {
         lowering.add_dependencies()?;
         lowering.add_repair_boxes();
         let inspections = lowering.declare_inspections();
+        let tests = lowering.declare_tests();
         let is_reduced =
             purpose == Purpose::TopAlone && !lowering.has_repairs && !self.has_negation();
         if is_reduced {
@@ -88,6 +97,7 @@ impl Tree {
         }
         lowering.add_leaves()?;
         lowering.add_inspections(inspections);
+        lowering.add_tests(tests);
         if is_reduced {
             lowering.add_dont_care(&spelt_out)?;
         }
@@ -95,9 +105,7 @@ impl Tree {
             lowering.builder.merge_modules(&self[self.top]);
         }
         lowering.builder.check_size(&self[self.top])?;
-        let mut model = lowering.builder.finish();
-        properties::add(self, spelt_out, &mut model);
-        Ok(model)
+        Ok((lowering.builder.finish(), spelt_out))
     }
 }
 

@@ -2,11 +2,17 @@
 
 use std::collections::HashSet;
 
-use seldom_model::{Definition, Expr, Horizon, Model, Property, Query, Reward, Skipped, Type};
+use seldom_model::{
+    Definition, Events, Expr, Formula, Horizon, Model, Property, Query, Reward, Skipped, Type,
+};
 use seldom_source::Diagnostic;
 
 use crate::Tree;
 use crate::tree::{FAILED, MISSION, definitions};
+
+/// The text of the failures per time. In the long run they are as many as the top's repairs, which
+/// are counted since they happen in the rare states.
+const FREQUENCY: &str = r#"frequency( "failed" )"#;
 
 /// Adds the constants, a label and a formula for each element that has `failed`, and the
 /// properties.
@@ -31,7 +37,9 @@ pub fn add(tree: &Tree, mut failed: Vec<Expr>, model: &mut Model) {
     let mut ask = |name: &str, (text, query): (&str, Option<Query>)| match query {
         Some(query) => {
             let (name, text, origin) = (Some(name.into()), text.into(), origin.clone());
-            model.properties.push(Property { name, text, formula: query.into(), origin });
+            let mut formula = Formula::from(query);
+            formula.quantities[0].counts_exits = text == FREQUENCY;
+            model.properties.push(Property { name, text, formula, origin });
         }
         None => {
             let reason = Diagnostic::warning(format!("`{name}` needs a mission time")).with_hint(
@@ -54,6 +62,9 @@ pub fn add(tree: &Tree, mut failed: Vec<Expr>, model: &mut Model) {
         ask("unavailability", (r#"S( "failed" )"#, Some(share)));
         let mean_time = Query::Reward { reward: Reward::TIME, horizon: Horizon::Goal(top.clone()) };
         ask("mttf", (r#"T( F "failed" )"#, Some(mean_time)));
+        let exits = vec![(Events { actions: Vec::new(), when: top.clone() }, 1.0.into())];
+        let reward = Reward { rate: 0.0.into(), impulses: exits };
+        ask("frequency", (FREQUENCY, Some(Query::Reward { reward, horizon: Horizon::LongRun })));
     }
     ask("probability", down(r#"P( F[T,T] "failed" )"#, deadline.unwrap_or(0.0)));
 }
@@ -61,10 +72,13 @@ pub fn add(tree: &Tree, mut failed: Vec<Expr>, model: &mut Model) {
 impl Tree {
     /// Whether the property called `name` is worth answering unasked. Without repairs the
     /// unavailability is mostly 1, and without lifetimes the mean time to failure is infinite.
+    /// A tree with proof tests is a safety function, which is judged by its PFD and PFH.
     pub fn suggests(&self, name: &str) -> bool {
         match name {
             "unavailability" => self.has_repairs(),
-            "mttf" => self.has_lives(),
+            "unreliability" => !self.has_tests(),
+            "mttf" => self.has_lives() && !self.has_tests(),
+            "frequency" => self.has_tests(),
             "probability" => self.is_at_one_time,
             _ => true,
         }

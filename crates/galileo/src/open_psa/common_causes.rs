@@ -1,9 +1,10 @@
-//! Common-cause groups. Each member fails with any of the events that strike a set of members with it.
+//! Common-cause groups.
 
 use super::Builder;
 use super::xml::Tag;
+use crate::Result;
+use crate::common_causes::{Factors, subsets};
 use crate::tree::{Gate, Id, Kind, Leaf};
-use crate::{Result, limits};
 
 impl Builder<'_, '_> {
     /// Adds the events of `group`, whose members are the elements from `first` on.
@@ -11,29 +12,11 @@ impl Builder<'_, '_> {
         let [members, distribution, factors] = group.exactly()?;
         let (size, model) = (members.children.len(), group.need("model")?);
         let total = self.evaluator.probability(distribution, scope)?;
-        let shares = match (model, &self.factors(factors, model, size, scope)?[..]) {
-            ("beta-factor", factors) => {
-                let mut shares = vec![0.0; size + 1];
-                (shares[1], shares[size]) = (1.0 - factors[size], factors[size]);
-                shares
-            }
-            _ if size > limits::GROUP => {
-                let limit = limits::GROUP;
-                return Err(members
-                    .error(format!("this is over the limit of {limit} members for `{model}`")));
-            }
-            ("MGL", factors) => by_size(size, |count| {
-                let at_least: f64 = factors[2..=count].iter().product();
-                at_least * (1.0 - factors.get(count + 1).unwrap_or(&0.0)) / others(size, count)
-            }),
-            ("alpha-factor" | "phi-factor", factors) if factors.iter().all(|&it| it == 0.0) => {
-                return Err(group.error("all factors of this group are 0"));
-            }
-            ("alpha-factor", factors) => {
-                let mean: f64 = (1..=size).map(|count| count as f64 * factors[count]).sum();
-                by_size(size, |count| count as f64 * factors[count] / mean / others(size, count))
-            }
-            ("phi-factor", factors) => factors.into(),
+        let model = match model {
+            "beta-factor" => Factors::Beta,
+            "MGL" => Factors::Greek,
+            "alpha-factor" => Factors::Alpha,
+            "phi-factor" => Factors::Phi,
             _ => {
                 let hint = "the models are beta-factor, MGL, alpha-factor and phi-factor";
                 return Err(group
@@ -41,6 +24,8 @@ impl Builder<'_, '_> {
                     .with_hint(hint));
             }
         };
+        let shares = model.shares(&self.factors(factors, model, size, scope)?);
+        let shares = shares.map_err(|error| error.at(&group.origin))?;
         let all = Vec::from_iter(first..first + size);
         all.iter().for_each(|&member| self.elements[member].kind = Kind::Gate(Gate::Or));
         for (count, share) in shares.into_iter().enumerate().filter(|it| it.1 > 0.0) {
@@ -56,12 +41,14 @@ impl Builder<'_, '_> {
     }
 
     /// The factors by level. One without a level follows the one before.
-    fn factors(&mut self, list: &Tag, model: &str, size: usize, scope: &str) -> Result<Vec<f64>> {
-        let lowest = match model {
-            "beta-factor" => size,
-            "MGL" => 2,
-            _ => 1,
-        };
+    fn factors(
+        &mut self,
+        list: &Tag,
+        model: Factors,
+        size: usize,
+        scope: &str,
+    ) -> Result<Vec<f64>> {
+        let lowest = model.lowest_level(size);
         let (mut factors, mut next) = (vec![None; size + 1], lowest);
         for factor in
             if list.kind == "factors" { &list.children[..] } else { std::slice::from_ref(list) }
@@ -79,24 +66,4 @@ impl Builder<'_, '_> {
             None => Ok(factors.into_iter().map(Option::unwrap_or_default).collect()),
         }
     }
-}
-
-/// By the number of members that it strikes, one event's share of a member's probability.
-fn by_size(size: usize, share: impl Fn(usize) -> f64) -> Vec<f64> {
-    [0.0].into_iter().chain((1..=size).map(share)).collect()
-}
-
-/// The sets of `count` among `size` members that hold a given one.
-fn others(size: usize, count: usize) -> f64 {
-    (1..count).map(|taken| (size - taken) as f64 / taken as f64).product()
-}
-
-fn subsets(all: &[Id], count: usize) -> Vec<Vec<Id>> {
-    if count == all.len() {
-        return vec![all.into()];
-    } else if count == 1 {
-        return all.iter().map(|&only| vec![only]).collect();
-    }
-    let with = subsets(&all[1..], count - 1).into_iter().map(|rest| [&all[..1], &rest].concat());
-    with.chain(subsets(&all[1..], count)).collect()
 }

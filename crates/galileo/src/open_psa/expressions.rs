@@ -1,12 +1,16 @@
-//! The values of expressions at the mission time. A random deviate counts as its mean.
+//! The values of expressions at the mission time.
 
 use std::f64::consts::PI;
 
-use seldom_maths::{self as maths, exp, exp_m1, pow};
+use seldom_maths::{self as maths, exp, pow};
+use seldom_source::{Diagnostic, Severity};
 
 use super::names::Names;
+use super::periodic_test::PeriodicTest;
 use super::xml::Tag;
-use crate::{Result, limits};
+use crate::deviate::Deviate;
+use crate::exact::{ended, lasting};
+use crate::{Draws, Result, limits};
 
 #[derive(Clone, Copy)]
 pub enum Parameter {
@@ -20,6 +24,10 @@ pub struct Evaluator<'n, 't> {
     pub parameters: Vec<Parameter>,
     pub mission: f64,
     pub depth: usize,
+    pub draws: Draws<'n>,
+    /// Whether it has met a deviate.
+    pub is_uncertain: bool,
+    pub warnings: Vec<Diagnostic>,
 }
 
 impl Evaluator<'_, '_> {
@@ -31,6 +39,7 @@ impl Evaluator<'_, '_> {
         let [expression] = holder.exactly()?;
         match self.value(expression, scope)? {
             value @ 0.0..=1.0 => Ok(value),
+            value if self.draws.is_some() => Ok(value.clamp(0.0, 1.0)),
             value => Err(expression
                 .error(format!("a probability must lie between 0 and 1, but this is {value}"))),
         }
@@ -88,14 +97,59 @@ impl Evaluator<'_, '_> {
                 }
                 self.value(otherwise, scope)
             }
-            "histogram" => Err(tag
-                .error("`histogram` is not supported")
-                .with_hint("write its mean in its place")),
-            _ => {
+            "histogram" => self.histogram(tag, scope),
+            kind => {
                 let arguments = tag.children.iter().map(|it| self.value(it, scope));
-                operation(tag, &arguments.collect::<Result<Vec<_>>>()?)
+                let mut arguments = arguments.collect::<Result<Vec<_>>>()?;
+                if let Some(name) = kind.strip_suffix("-deviate") {
+                    return self.deviate(tag, name, &arguments);
+                } else if is_law(kind) && self.draws.is_some() {
+                    arguments.iter_mut().for_each(|argument| *argument = argument.max(0.0));
+                }
+                if kind == "periodic-test" && arguments.get(9).is_some_and(|&it| it > 0.0) {
+                    let message = "a bad restart may follow each test and each repair";
+                    self.warn(tag, message, "in SCRAM it follows only a repair");
+                }
+                operation(tag, &arguments)
             }
         }
+    }
+
+    /// Says once where SCRAM departs from the specification.
+    fn warn(&mut self, tag: &Tag, reading: &str, theirs: &str) {
+        let message = format!("as Open-PSA specifies, {reading}");
+        if !self.warnings.iter().any(|said| said.to_string() == message) {
+            self.warnings
+                .push(tag.error(message).with_hint(theirs).with_severity(Severity::Warning));
+        }
+    }
+
+    fn deviate(&mut self, tag: &Tag, name: &str, arguments: &[f64]) -> Result<f64> {
+        self.is_uncertain = true;
+        let deviate = match (name, arguments) {
+            ("lognormal", &[mean, factor, level]) => Deviate::around_mean(mean, factor, level),
+            _ => Deviate::positional(name, arguments),
+        };
+        Ok(deviate.map_err(|error| error.at(&tag.origin))?.value(self.draws))
+    }
+
+    /// Each bin has its value with a probability in proportion to its width.
+    fn histogram(&mut self, tag: &Tag, scope: &str) -> Result<f64> {
+        let [start, bins @ ..] = &tag.children[..] else {
+            return Err(tag.miscounted("at least 2"));
+        };
+        let (mut end, mut values) = (self.value(start, scope)?, Vec::new());
+        for bin in bins {
+            let [bound, value] = bin.exactly()?;
+            let bound = self.value(bound, scope)?;
+            if bound <= end {
+                return Err(bin.error("the bounds of a histogram must rise"));
+            }
+            values.push((bound - std::mem::replace(&mut end, bound), self.value(value, scope)?));
+        }
+        self.is_uncertain = true;
+        self.warn(tag, "the second number of each bin is its value", "in SCRAM it is its weight");
+        Ok(Deviate::Histogram(values).value(self.draws))
     }
 }
 
@@ -105,10 +159,13 @@ pub fn number(text: &str) -> Option<f64> {
     text.parse().ok().filter(|it: &f64| it.is_finite()).or_else(truth)
 }
 
+fn is_law(kind: &str) -> bool {
+    matches!(kind, "exponential" | "GLM" | "Weibull" | "periodic-test")
+}
+
 fn operation(tag: &Tag, arguments: &[f64]) -> Result<f64> {
     let kind = &*tag.kind;
-    let is_law = matches!(kind, "exponential" | "GLM" | "Weibull" | "periodic-test");
-    if let Some(value) = arguments.iter().find(|&&it| is_law && it < 0.0) {
+    if let Some(value) = arguments.iter().find(|&&it| is_law(kind) && it < 0.0) {
         return Err(tag.error(format!("`{kind}` takes nothing negative, but is given {value}")));
     }
     let fold =
@@ -151,69 +208,19 @@ fn operation(tag: &Tag, arguments: &[f64]) -> Result<f64> {
         ("leq", &[a, b]) => (a <= b).into(),
         ("geq", &[a, b]) => (a >= b).into(),
 
-        ("exponential", &[rate, time]) => ended(rate * time),
+        ("exponential", &[rate, time]) => ended(rate * time).yes,
         ("GLM", &[at_start, rate, repair, time]) => {
             let settling = rate + repair;
             at_start * exp(-settling * time) + rate * lasting(settling, time)
         }
         ("Weibull", &[scale, shape, shift, time]) => {
-            ended(pow((time - shift).max(0.0) / scale, shape))
+            ended(pow((time - shift).max(0.0) / scale, shape)).yes
         }
-        ("periodic-test", &[rate, period, first, time]) => {
-            ended(rate * since_test(period, first, time).1)
-        }
-        ("periodic-test", &[rate, repair, period, first, time]) => {
-            tested([rate, repair], period, first, time)
-        }
-        ("periodic-test", _) => {
-            return Err(tag.miscounted("4 or 5").with_hint("the form with 11 is not supported"));
-        }
-
-        ("uniform-deviate", &[low, high]) => (low + high) / 2.0,
-        ("normal-deviate", &[mean, _]) | ("lognormal-deviate", &[mean, _, _]) => mean,
-        ("lognormal-deviate", &[mean, deviation]) => exp(mean + deviation * deviation / 2.0),
-        ("gamma-deviate", &[shape, scale]) => shape * scale,
-        ("beta-deviate", &[a, b]) => a / (a + b),
+        ("periodic-test", [given @ .., time]) => PeriodicTest::new(tag, given)?.down(*time),
         _ => {
             return Err(
                 tag.unexpected(&format!("an expression with {} inside it", arguments.len()))
             );
         }
     })
-}
-
-/// The probability that a life has ended with this cumulative `hazard`.
-fn ended(hazard: f64) -> f64 {
-    -exp_m1(-hazard)
-}
-
-/// The mean part of `time` that something lasts which ends at `rate`.
-fn lasting(rate: f64, time: f64) -> f64 {
-    if rate > 0.0 { ended(rate * time) / rate } else { time }
-}
-
-/// The tests before `time`, and the time since the last of them or else since the start.
-fn since_test(period: f64, first: f64, time: f64) -> (f64, f64) {
-    if time <= first {
-        return (0.0, time);
-    }
-    let tests = ((time - first) / period).ceil();
-    (tests, time - first - (tests - 1.0) * period)
-}
-
-/// The probability of being down, where a failure is hidden until a test, and its repair starts then.
-fn tested([rate, repair]: [f64; 2], period: f64, first: f64, time: f64) -> f64 {
-    // That it works `span` after a test at which it was down.
-    let mended =
-        |span: f64| repair * exp(-rate.min(repair) * span) * lasting((repair - rate).abs(), span);
-    let (tests, span) = since_test(period, first, time);
-    if tests == 0.0 {
-        return ended(rate * time);
-    }
-    // From test to test, the chance to be down moves by the share `change` towards its limit.
-    let change = ended(rate * period) + mended(period);
-    let limit = if change > 0.0 { ended(rate * period) / change } else { 0.0 };
-    let left = pow(1.0 - change, tests - 1.0);
-    let down = left * ended(rate * first) + (1.0 - left) * limit;
-    (1.0 - down) * ended(rate * span) + down * (1.0 - mended(span))
 }

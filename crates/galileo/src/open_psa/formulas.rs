@@ -20,7 +20,7 @@ impl Builder<'_, '_> {
                 let text = formula.need("value")?;
                 let value = number(text)
                     .ok_or_else(|| formula.error(format!("`{text}` is neither true nor false")))?;
-                self.constant(formula, owner, value != 0.0)?
+                (Gate::House(value != 0.0), inputs)
             }
             ("and", [_, ..]) => (Gate::And, inputs),
             ("or", [_, ..]) => (Gate::Or, inputs),
@@ -47,11 +47,7 @@ impl Builder<'_, '_> {
                     let too_many = part((Gate::Voting(most + 1), inputs))?;
                     limits.push(part((Gate::Not, vec![too_many]))?);
                 }
-                if limits.is_empty() {
-                    self.constant(formula, owner, true)?
-                } else {
-                    (Gate::And, limits)
-                }
+                (if limits.is_empty() { Gate::House(true) } else { Gate::And }, limits)
             }
             _ => {
                 return Err(
@@ -59,17 +55,6 @@ impl Builder<'_, '_> {
                 );
             }
         })
-    }
-
-    /// A gate that always or never holds.
-    pub(super) fn constant(
-        &mut self,
-        tag: &Tag,
-        owner: Id,
-        value: bool,
-    ) -> Result<(Gate, Vec<Id>)> {
-        let never = (Gate::Or, Vec::new());
-        Ok(if value { (Gate::Not, vec![self.part(tag, owner, never)?]) } else { never })
     }
 
     fn input(&mut self, formula: &Tag, owner: Id) -> Result<Id> {

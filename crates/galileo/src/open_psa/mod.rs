@@ -7,6 +7,7 @@ mod common_causes;
 mod expressions;
 mod formulas;
 mod names;
+mod periodic_test;
 mod xml;
 
 use std::collections::{BTreeMap, HashSet};
@@ -18,7 +19,7 @@ use self::expressions::{Evaluator, Parameter, number};
 use self::names::{Definition, Definitions, Names};
 use self::xml::Tag;
 use crate::tree::{Element, Gate, Id, Kind, Leaf, MISSION};
-use crate::{Dialect, Result, Tree, limits, read};
+use crate::{Dialect, Draws, Result, Tree, limits, read};
 
 /// The mission time unless one is given: the hours of a year.
 const YEAR: f64 = 8760.0;
@@ -32,6 +33,7 @@ impl Tree {
         files: &mut Vec<Source>,
         constants: &[(String, String)],
         top: Option<&str>,
+        draws: Draws,
     ) -> Result<Self> {
         let roots = parse_all(files)?;
         let mut definitions = Definitions::default();
@@ -46,6 +48,9 @@ impl Tree {
             parameters: parameters.all.iter().map(known).collect(),
             mission: constants.get(MISSION).copied().unwrap_or(YEAR),
             depth: 0,
+            draws,
+            is_uncertain: false,
+            warnings: Vec::new(),
         };
         let mut builder = Builder { events, evaluator, elements: Vec::new() };
         for Definition { tag, name, .. } in &events.all {
@@ -64,7 +69,8 @@ impl Tree {
             dialect: Dialect::Seldom,
             departs_from_ours: false,
             is_at_one_time: true,
-            warnings: Vec::new(),
+            is_uncertain: builder.evaluator.is_uncertain,
+            warnings: builder.evaluator.warnings,
         };
         // The order begins with the top, which is found from the links.
         if !tree.elements.is_empty() {
@@ -177,9 +183,9 @@ impl Builder<'_, '_> {
                 self.elements[id].kind = Kind::Leaf(Leaf::of_chance(chance));
                 return Ok(());
             }
-            ("define-house-event", Some(&value)) => self.constant(tag, id, value != 0.0)?,
+            ("define-house-event", Some(&value)) => (Gate::House(value != 0.0), Vec::new()),
             ("define-house-event", None) if tag.children.is_empty() => {
-                self.constant(tag, id, false)?
+                (Gate::House(false), Vec::new())
             }
             ("define-gate" | "define-house-event", _) => self.gate(&tag.exactly::<1>()?[0], id)?,
             // The member of a common-cause group, which gives it its inputs.

@@ -12,13 +12,28 @@ pub struct File<'s> {
     /// The name after each `toplevel`.
     pub tops: Vec<Word<'s>>,
     /// Each `param`, with its value if it has one.
-    pub parameters: Vec<(Word<'s>, Option<Word<'s>>)>,
+    pub parameters: Vec<(Word<'s>, Option<Value<'s>>)>,
     pub elements: Vec<(Word<'s>, Body<'s>)>,
+}
+
+/// What a parameter is.
+pub enum Value<'s> {
+    Number(Word<'s>),
+    /// `~name(arguments)`, in which each argument may have a key.
+    Deviate(Word<'s>, Vec<(Option<Word<'s>>, Word<'s>)>),
 }
 
 pub enum Body<'s> {
     Leaf(Vec<Attribute<'s>>),
     Gate(GateText<'s>),
+    Group(GroupText<'s>),
+}
+
+/// `ccf factors members`.
+pub struct GroupText<'s> {
+    pub keyword: Word<'s>,
+    pub factors: Vec<Attribute<'s>>,
+    pub members: Vec<Word<'s>>,
 }
 
 /// `key=value` or `key~value`.
@@ -53,7 +68,7 @@ pub fn file(source: &Source, hash: Hash) -> Result<File<'_>> {
         } else if parser.eat("toplevel") {
             file.tops.push(parser.name("the name of the top event")?);
         } else if parser.eat("param") {
-            file.parameters.push((parser.name("the name of a parameter")?, parser.value()?));
+            file.parameters.push((parser.name("the name of a parameter")?, parser.parameter()?));
         } else {
             file.elements.push((parser.name("the name of an element")?, parser.body()?));
         }
@@ -99,6 +114,26 @@ impl<'s> Parser<'s> {
     /// What follows a `=`, if that is next.
     fn value(&mut self) -> Result<Option<Word<'s>>> {
         self.eat("=").then(|| self.number()).transpose()
+    }
+
+    fn parameter(&mut self) -> Result<Option<Value<'s>>> {
+        if !self.eat("~") {
+            return Ok(self.value()?.map(Value::Number));
+        }
+        let name = self.name("a distribution, such as `lognormal(median=1e-6, ef=3)`")?;
+        if !self.eat("(") {
+            return Err(self.expected("`(`"));
+        }
+        let mut arguments = Vec::new();
+        while arguments.is_empty() || self.eat(",") {
+            let key = self.at_attribute().then(|| self.peek(0));
+            self.at += 2 * usize::from(key.is_some());
+            arguments.push((key, self.formula()?));
+        }
+        if !self.eat(")") {
+            return Err(self.expected("`,` or `)`"));
+        }
+        Ok(Some(Value::Deviate(name, arguments)))
     }
 
     /// A formula that is no argument, so that no digits can follow a comma after it.
@@ -153,18 +188,21 @@ impl<'s> Parser<'s> {
         let first = self.peek(0).text.to_ascii_lowercase();
         let takes_value = first.ends_with("dep") || first.ends_with("insp");
         if self.at_attribute() && !takes_value {
-            let mut attributes = Vec::new();
-            while self.at_attribute() {
-                attributes.push(self.attribute()?);
-                self.eat(",");
-            }
-            return Ok(Body::Leaf(attributes));
+            return Ok(Body::Leaf(self.attributes()?));
         }
         let keyword = self.name("a kind of gate, or an attribute such as `lambda=1e-4`")?;
         if keyword.touches(&self.peek(0)) && self.peek(0).touches(&self.peek(1)) {
             self.refuse_decimal_comma()?;
         }
+        if keyword.is("ccf") {
+            let factors = self.attributes()?;
+            return Ok(Body::Group(GroupText { keyword, factors, members: self.inputs(keyword)? }));
+        }
         let value = if self.peek(0).is("(") { Some(self.number()?) } else { self.value()? };
+        Ok(Body::Gate(GateText { keyword, value, inputs: self.inputs(keyword)? }))
+    }
+
+    fn inputs(&mut self, keyword: Word<'s>) -> Result<Vec<Word<'s>>> {
         let mut inputs = Vec::new();
         while self.peek(0).is_name() {
             if self.at_attribute() {
@@ -176,7 +214,16 @@ impl<'s> Parser<'s> {
             inputs.push(self.name("an input")?);
             self.eat(",");
         }
-        Ok(Body::Gate(GateText { keyword, value, inputs }))
+        Ok(inputs)
+    }
+
+    fn attributes(&mut self) -> Result<Vec<Attribute<'s>>> {
+        let mut attributes = Vec::new();
+        while self.at_attribute() {
+            attributes.push(self.attribute()?);
+            self.eat(",");
+        }
+        Ok(attributes)
     }
 
     fn attribute(&mut self) -> Result<Attribute<'s>> {

@@ -90,7 +90,7 @@ pub fn read<'g, 's>(gate: &'g GateText<'s>, numbers: &Numbers) -> Result<(Kind, 
         let hint = match misspelt_keyword(&text, PLAIN.map(|(known, _)| known)) {
             Some(meant) => format!("did you mean `{meant}`?"),
             None => "the kinds are and, or, not, xor, 2of3, vot2, pand, por, sand, wsp, csp, hsp, spare, fdep, \
-                     pdep=0.3, rdep=2, seq, mutex, 2insp4, insp10 and rbox; a leaf has `lambda=RATE`"
+                     pdep=0.3, rdep=2, seq, mutex, 2insp4, insp10, rbox and ccf; a leaf has `lambda=RATE`"
                 .into(),
         };
         return Err(keyword.error(format!("unknown kind of gate `{keyword}`")).with_hint(hint));

@@ -9,11 +9,11 @@ use super::grammar::{Attribute, Call};
 use super::lexer::Word;
 use super::numbers::Numbers;
 use super::reading::{Difference, Reading};
-use crate::tree::Leaf;
+use crate::tree::{Gate, Kind, Leaf, ProofTest};
 use crate::{Dialect, Result};
 
 /// Each spelling of an attribute, with the attribute. Kepler's stand in for any other beside them.
-const KEYS: [(&str, &str); 17] = [
+const KEYS: [(&str, &str); 22] = [
     ("lambda", "life"),
     ("fail", "life"),
     ("shape", "life"),
@@ -28,6 +28,11 @@ const KEYS: [(&str, &str); 17] = [
     ("prob", "prob"),
     ("phases", "phases"),
     ("interval", "interval"),
+    ("test", "test"),
+    ("first", "first"),
+    ("coverage", "coverage"),
+    ("overhaul", "overhaul"),
+    ("house", "house"),
     ("cov", "cov"),
     ("res", "res"),
     ("repl", "repl"),
@@ -44,9 +49,16 @@ pub fn read(
     numbers: &Numbers,
     reading: &mut Reading,
     warnings: &mut Vec<Diagnostic>,
-) -> Result<Leaf> {
+) -> Result<Kind> {
     let given = by_key(attributes)?;
     let get = |key: &str| given.get(key).copied();
+    match get("house") {
+        Some(house) if given.len() > 1 => {
+            return Err(house.key.error("a house event has no other attribute"));
+        }
+        Some(house) => return Ok(Kind::Gate(Gate::House(numbers.truth(&house.value, "house")?))),
+        None => {}
+    }
     for (key, neutral) in [("cov", 1.0), ("res", 0.0), ("repl", 1.0)] {
         if let Some(attribute) = get(key) {
             unsupported(attribute, neutral, numbers, warnings)?;
@@ -93,6 +105,7 @@ pub fn read(
         is_free_before_last_phase: false,
         noticed_from: interval.unwrap_or(phases),
         repair: time("repair")?,
+        tests: tests(&given, numbers)?,
     };
     if let Some(chance) = get("prob").filter(|_| active.is_some()) {
         if reading.dialect == Dialect::Storm {
@@ -104,7 +117,25 @@ pub fn read(
             leaf.can_age = std::mem::take(&mut leaf.at_start);
         }
     }
-    Ok(leaf)
+    Ok(Kind::Leaf(leaf))
+}
+
+/// The proof test, and the overhaul, which is one that finds everything.
+fn tests(given: &Given, numbers: &Numbers) -> Result<Vec<ProofTest>> {
+    let value = |key| given.get(key).map(|it| &it.value);
+    let period = |key| value(key).map(|it| numbers.positive(it, key)).transpose();
+    let (Some(period), overhaul) = (period("test")?, period("overhaul")?) else {
+        return match ["first", "coverage", "overhaul"].iter().find_map(|key| given.get(key)) {
+            Some(Attribute { key, .. }) => Err(key
+                .error(format!("`{key}` belongs to a proof test"))
+                .with_hint("add the time between tests, as in `test=8760`")),
+            None => Ok(Vec::new()),
+        };
+    };
+    let first = value("first").map_or(Ok(period), |it| numbers.at_least_zero(it, "first"))?;
+    let coverage = value("coverage").map_or(Ok(1.0), |it| numbers.probability(it, "coverage"))?;
+    let overhaul = overhaul.map(|period| ProofTest { first: period, period, coverage: 1.0 });
+    Ok([ProofTest { first, period, coverage }].into_iter().chain(overhaul).collect())
 }
 
 fn by_key<'a, 's>(attributes: &'a [Attribute<'s>]) -> Result<Given<'a, 's>> {
@@ -113,9 +144,11 @@ fn by_key<'a, 's>(attributes: &'a [Attribute<'s>]) -> Result<Given<'a, 's>> {
         let Some(&(_, meaning)) = KEYS.iter().find(|(spelling, _)| key.is(spelling)) else {
             let hint = match misspelt_keyword(key.text, KEYS.map(|(spelling, _)| spelling)) {
                 Some(meant) => format!("did you mean `{meant}`?"),
-                None => "a leaf has lambda, dorm, prob, phases, interval and repair; any other \
+                None => {
+                    "a leaf has lambda, dorm, prob, phases, interval, repair and test; any other \
                          life is written like `fail~weibull(SHAPE, SCALE)`"
-                    .into(),
+                        .into()
+                }
             };
             return Err(key.error(format!("unknown attribute `{key}`")).with_hint(hint));
         };
@@ -193,6 +226,9 @@ fn unsupported(
     } else if number != neutral {
         let hint = match key.is("repl") {
             true => "define one leaf for each copy",
+            false if key.is("cov") => {
+                "that of a proof test is `coverage`; model any other with a `pdep`"
+            }
             false => "model it with a `pdep`, or with one leaf for each kind of failure",
         };
         let message = format!("`{key}={value}` is not supported, only `{key}={neutral}`");

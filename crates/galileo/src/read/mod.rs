@@ -1,5 +1,6 @@
 //! From text to a checked [`Tree`].
 
+mod failure_modes;
 mod grammar;
 mod json;
 mod kinds;
@@ -16,8 +17,10 @@ use std::collections::{BTreeSet, HashMap};
 
 use seldom_source::{Diagnostic, Source, closest};
 
-use crate::tree::{Element, Id, Kind, Tree};
+use crate::deviate::Draws;
+use crate::tree::{Element, Id, Kind, Leaf, Tree};
 use crate::{Dialect, Result, limits};
+use failure_modes::Group;
 use grammar::{Body, File};
 pub use json::is_json_tree;
 use lexer::{Hash, Word};
@@ -34,8 +37,9 @@ impl Tree {
         source: &Source,
         constants: &[(String, String)],
         dialect: Option<Dialect>,
+        draws: Draws,
     ) -> Result<Self> {
-        let read = |file: File| Self::of(&file, source, constants, dialect);
+        let read = |file: File| Self::of(&file, source, constants, dialect, draws);
         if source.text().trim_start().starts_with('{') {
             return read(json::Document::parse(source)?.file()?);
         }
@@ -52,22 +56,34 @@ impl Tree {
         source: &Source,
         constants: &[(String, String)],
         dialect: Option<Dialect>,
+        draws: Draws,
     ) -> Result<Self> {
-        let numbers = Numbers::new(&file.parameters, constants)?;
+        let numbers = Numbers::new(&file.parameters, constants, draws)?;
         let names = Names::of(file)?;
         let mut reading = Reading::new(file, dialect);
-        let (mut elements, mut sequential, mut warnings) =
-            (Vec::new(), BTreeSet::new(), Vec::new());
+        let (mut elements, mut sequential, mut groups, mut warnings) =
+            (Vec::new(), BTreeSet::new(), Vec::new(), Vec::new());
+        let find_all =
+            |words: &[Word]| words.iter().map(|it| names.find(it)).collect::<Result<_>>();
         for (name, body) in &file.elements {
             let (kind, inputs) = match body {
                 Body::Leaf(attributes) => {
                     let leaf = leaf::read(name, attributes, &numbers, &mut reading, &mut warnings)?;
-                    (Kind::Leaf(leaf), Vec::new())
+                    (leaf, Vec::new())
+                }
+                Body::Group(group) => {
+                    let shares = failure_modes::shares(group, &numbers)?;
+                    groups.push(Group {
+                        id: elements.len(),
+                        members: find_all(&group.members)?,
+                        shares,
+                    });
+                    (Kind::Leaf(Leaf::of_chance(0.0)), Vec::new())
                 }
                 Body::Gate(gate) => {
                     sequential.extend(gate.keyword.is("sand").then_some(elements.len()));
                     let (kind, inputs) = kinds::read(gate, &numbers)?;
-                    (kind, inputs.iter().map(|it| names.find(it)).collect::<Result<_>>()?)
+                    (kind, find_all(inputs)?)
                 }
             };
             elements.push(Element::new(name.text.into(), name.origin(), kind, inputs));
@@ -80,11 +96,14 @@ impl Tree {
             dialect: reading.dialect,
             departs_from_ours: false,
             is_at_one_time: false,
+            is_uncertain: numbers.is_uncertain,
             warnings,
         };
         rewrite::sequences(&mut tree, &sequential, &mut reading);
         rewrite::inspected_gates(&mut tree);
         structure::link(&mut tree)?;
+        failure_modes::common_causes(&mut tree, &groups)?;
+        failure_modes::uncovered(&mut tree)?;
         structure::check_negations(&tree)?;
         rewrite::repairs(&mut tree, &mut reading)?;
         spares::find_modules(&mut tree)?;

@@ -6,7 +6,9 @@ use seldom_model::Model;
 use seldom_source::{Diagnostic, Source};
 use seldom_syntax::{Dialect, parse_expression};
 
+use super::grammar::Value;
 use super::lexer::Word;
+use crate::deviate::{Deviate, Draws};
 use crate::tree::{MISSION, definitions};
 use crate::{Result, limits};
 
@@ -14,11 +16,19 @@ use crate::{Result, limits};
 #[derive(Default)]
 pub struct Numbers {
     pub values: BTreeMap<String, f64>,
+    /// Whether one of them is a deviate.
+    pub is_uncertain: bool,
+    /// Whether deviates are drawn, and may stray beyond the range of a rate or a probability.
+    is_drawn: bool,
 }
 
 impl Numbers {
-    pub fn new(parameters: &[(Word, Option<Word>)], given: &[(String, String)]) -> Result<Self> {
-        let mut numbers = Self::default();
+    pub fn new(
+        parameters: &[(Word, Option<Value>)],
+        given: &[(String, String)],
+        draws: Draws,
+    ) -> Result<Self> {
+        let mut numbers = Self { is_drawn: draws.is_some(), ..Self::default() };
         let given = |name: &str| {
             let (_, text) = given.iter().find(|(known, _)| known == name)?;
             Some(Self::default().evaluate(text).map_err(|error| {
@@ -31,7 +41,7 @@ impl Numbers {
                 let limit = limits::PARAMETERS;
                 return Err(name.error(format!("the tree is over the limit of {limit} parameters")));
             }
-            let value = given(name.text).or_else(|| default.map(|it| numbers.any(&it)));
+            let value = given(name.text).or_else(|| Some(numbers.own(default.as_ref()?, draws)));
             let value = value.ok_or_else(|| {
                 name.error(format!("the parameter `{name}` has no value")).with_hint(format!(
                     "add `--const {name}=VALUE`, or write `param {name}=VALUE;`"
@@ -50,6 +60,20 @@ impl Numbers {
             ))),
             _ => Ok(numbers),
         }
+    }
+
+    fn own(&mut self, value: &Value, draws: Draws) -> Result<f64> {
+        let (name, arguments) = match value {
+            Value::Number(word) => return self.any(word),
+            Value::Deviate(name, arguments) => (name, arguments),
+        };
+        self.is_uncertain = true;
+        let mut values = Vec::new();
+        for (key, value) in arguments {
+            values.push((key.map_or("", |it| it.text).to_lowercase(), self.any(value)?));
+        }
+        let deviate = Deviate::named(&name.text.to_lowercase(), &values);
+        Ok(deviate.map_err(|error| error.at(&name.origin()))?.value(draws))
     }
 
     fn evaluate(&self, text: &str) -> Result<f64> {
@@ -74,11 +98,26 @@ impl Numbers {
     }
 
     pub fn at_least_zero(&self, word: &Word, what: &str) -> Result<f64> {
-        self.such_that(word, what, "at least 0", |value| value >= 0.0)
+        self.within(word, what, "at least 0", f64::MAX)
+    }
+
+    pub fn positive(&self, word: &Word, what: &str) -> Result<f64> {
+        self.such_that(word, what, "above 0", |value| value.is_normal() && value > 0.0)
+    }
+
+    pub fn truth(&self, word: &Word, what: &str) -> Result<bool> {
+        let rule = "true or false, or 1 or 0";
+        let number = || Ok(self.such_that(word, what, rule, |it| it == 0.0 || it == 1.0)? == 1.0);
+        word.text.to_lowercase().parse().or_else(|_| number())
+    }
+
+    fn within(&self, word: &Word, what: &str, rule: &str, most: f64) -> Result<f64> {
+        let holds = |value| self.is_drawn || (0.0..=most).contains(&value);
+        Ok(self.such_that(word, what, rule, holds)?.clamp(0.0, most))
     }
 
     pub fn probability(&self, word: &Word, what: &str) -> Result<f64> {
-        self.such_that(word, what, "between 0 and 1", |value| (0.0..=1.0).contains(&value))
+        self.within(word, what, "between 0 and 1", 1.0)
     }
 
     /// A number of phases, from `least` on.

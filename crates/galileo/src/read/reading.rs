@@ -137,6 +137,7 @@ fn dialect_of(file: &File) -> Dialect {
     for (_, body) in &file.elements {
         match body {
             Body::Gate(gate) => known.extend(tools_with_gate(&gate.keyword.text.to_lowercase())),
+            Body::Group(_) => known.push(&[Seldom]),
             Body::Leaf(attributes) => known.extend(attributes.iter().filter_map(|attribute| {
                 tools_with_attribute(&attribute.key.text.to_lowercase(), attribute.call.is_some())
             })),
@@ -169,6 +170,7 @@ fn tools_with_attribute(key: &str, has_distribution: bool) -> Option<&'static [D
     Some(match key {
         _ if key.starts_with("ext_") => &[Kepler],
         _ if has_distribution => &[Seldom],
+        "test" | "house" => &[Seldom],
         "shape" | "stddev" => &[Storm],
         "interval" => &[DftCalc],
         "repair" => &[Seldom, DftCalc],

@@ -87,15 +87,16 @@ pub fn repairs(tree: &mut Tree, reading: &mut Reading) -> Result<()> {
     if triggers.is_empty() {
         return Ok(());
     }
-    down_with_triggers(tree, triggers);
+    put_beside(tree, triggers, "itself", true);
     remove(tree, &emptied);
     structure::link(tree)
 }
 
-/// Puts the `or` of each dependent and its `triggers` in its place, for all that reads its state.
-fn down_with_triggers(tree: &mut Tree, triggers: BTreeMap<Id, Vec<Id>>) {
+/// Puts the `or` of each element and its `others` in its place, for all that reads its state. The
+/// element is then named for its `part`. The others are triggers if it `is_dependent`.
+pub fn put_beside(tree: &mut Tree, others: BTreeMap<Id, Vec<Id>>, part: &str, is_dependent: bool) {
     let (mut names, count) = (Names::of(tree), tree.elements.len());
-    let gates: BTreeMap<Id, Id> = triggers.keys().copied().zip(count..).collect();
+    let gates: BTreeMap<Id, Id> = others.keys().copied().zip(count..).collect();
     let redirect = |id: &mut Id| *id = gates.get(id).copied().unwrap_or(*id);
     redirect(&mut tree.top);
     for element in &mut tree.elements {
@@ -105,13 +106,13 @@ fn down_with_triggers(tree: &mut Tree, triggers: BTreeMap<Id, Vec<Id>>) {
         };
         element.inputs.iter_mut().take(read).for_each(redirect);
     }
-    for (id, mut inputs) in triggers {
+    for (id, mut inputs) in others {
         inputs.iter_mut().for_each(redirect);
         inputs.insert(0, id);
-        let own = names.fresh(&tree[id].name, "itself");
+        let own = names.fresh(&tree[id].name, part);
         let name = std::mem::replace(&mut tree.elements[id].name, own);
         let gate = Element::new(name, tree[id].origin.clone(), Kind::Gate(Gate::Or), inputs);
-        tree.elements.push(Element { is_dependent: true, ..gate });
+        tree.elements.push(Element { is_dependent, ..gate });
     }
 }
 
@@ -146,15 +147,15 @@ pub fn ageing(tree: &mut Tree, reading: &mut Reading) {
 }
 
 /// The names that are taken.
-struct Names(HashSet<String>);
+pub struct Names(HashSet<String>);
 
 impl Names {
-    fn of(tree: &Tree) -> Self {
+    pub fn of(tree: &Tree) -> Self {
         Self(tree.elements.iter().map(|element| element.name.clone()).collect())
     }
 
     /// A new name for a `part` of the element `name`.
-    fn fresh(&mut self, name: &str, part: &str) -> String {
+    pub fn fresh(&mut self, name: &str, part: &str) -> String {
         let mut name = format!("{name} {part}");
         while !self.0.insert(name.clone()) {
             name.push('\'');

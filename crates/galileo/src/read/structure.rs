@@ -29,8 +29,8 @@ pub fn link(tree: &mut Tree) -> Result<()> {
             let Element { parents, rules, .. } = &mut tree.elements[input];
             if is_rule { rules } else { parents }.push(id);
         }
-        if inputs.is_empty() && tree[id].gate().is_some() {
-            tree.elements[id].kind = Kind::Gate(Gate::Or);
+        if inputs.is_empty() && tree[id].gate().is_some_and(|it| it != Gate::House(true)) {
+            tree.elements[id].kind = Kind::Gate(Gate::House(false));
         }
         tree.elements[id].inputs = inputs;
     }
@@ -127,12 +127,16 @@ fn cycle_error(tree: &Tree, cycle: &[Id]) -> Diagnostic {
         .with_hint(format!("`{}` cannot have `{}` as an input", last.name, names[0]))
 }
 
-/// Checks that only a static tree has gates that negate.
+/// Checks that no dynamic gate and no rule reads a gate that negates.
 pub fn check_negations(tree: &Tree) -> Result<()> {
-    match tree.gates().find(|(_, gate)| gate.negates()).filter(|_| !tree.is_static()) {
+    let is_dynamic = |&id: &Id| {
+        tree[id].rule().is_some() || tree[id].gate().is_some_and(|gate| !gate.is_static())
+    };
+    let read = tree.below((0..tree.elements.len()).filter(is_dynamic));
+    match tree.gates().find(|(id, gate)| gate.negates() && read.contains(id)) {
         Some((id, _)) => Err(tree[id]
-            .error("`not` and `xor` are supported only in a tree without dynamic gates and rules")
-            .with_hint("negate in a property, as in 'P=? [ F<=10 \"A\" & !\"B\" ]'")),
+            .error("`not` and `xor` are not supported below a dynamic gate or a rule")
+            .with_hint("they may stand above such gates, and over any leaf")),
         None => Ok(()),
     }
 }

@@ -129,7 +129,7 @@ impl Questions {
         }
         let deadline = latest.is_finite().then_some(latest);
         let query = Query::Until { stay, goal, earliest, deadline };
-        Expr::choice(at_start, self.add(Quantity { query, bounds, start: None }), 0.0.into())
+        Expr::choice(at_start, self.add(Quantity { bounds, ..query.into() }), 0.0.into())
     }
 }
 

@@ -93,6 +93,9 @@ impl Verdict {
                     ..of_interval(point)
                 }
             }
+            (_, &EngineSetup::Bounded([lower, upper])) => {
+                of_interval(Interval { estimate: lower.midpoint(upper), lower, upper })
+            }
             (Samples::Replications(all), EngineSetup::Sojourn(design)) => {
                 let Evaluation { interval, shortfalls } = all.evaluate(design, settings.confidence);
                 let doubts = shortfalls

@@ -1,4 +1,4 @@
-//! Reward bounds as counters among the variables, so that the solver and the engines need not know
+//! Reward bounds and exits from a set of states as counters among the variables, so that the solver and the engines need not know
 //! of them.
 
 use std::borrow::Cow;
@@ -17,6 +17,11 @@ pub(super) fn with_counters<'m>(
     origin: &Origin,
 ) -> Result<(Cow<'m, Model>, Query), Diagnostic> {
     let (mut model, mut query) = (model.started_for(quantity), quantity.query.clone());
+    if let (Query::Reward { reward, .. }, true) = (&mut query, quantity.counts_exits) {
+        for (events, _) in &mut reward.impulses {
+            events.actions = vec![add_exit(model.to_mut(), &events.when, origin)];
+        }
+    }
     let Query::Until { stay, goal, .. } = &mut query else { return Ok((model, query)) };
     for bound in &quantity.bounds {
         let counter = add_counter(model.to_mut(), bound, origin).map_err(|it| it.at(origin))?;
@@ -30,6 +35,33 @@ pub(super) fn with_counters<'m>(
         count_in_deadlocks(model.to_mut(), &quantity.bounds, origin);
     }
     Ok((model, query))
+}
+
+/// Adds a flag that follows `inside` as the last committed step, and gives the action by which it falls.
+fn add_exit(model: &mut Model, inside: &Expr, origin: &Origin) -> ActionId {
+    let (id, module, exit) = (model.variables.len(), model.modules.len(), model.actions.len());
+    let name = format!("was inside {id}");
+    model.actions.push(format!("exit {id}"));
+    model.modules.push(Module { name: name.clone(), origin: origin.clone() });
+    let owner = Some(module);
+    model.variables.push(Variable {
+        name,
+        owner,
+        kind: Type::Bool,
+        lower: 0,
+        upper: 1,
+        initial: 0,
+    });
+    for (value, action) in [(true, None), (false, Some(exit))] {
+        let (was, is) = (Expr::Variable(id), inside.clone());
+        let guard = Expr::fold(FoldOp::And, if value { [!was, is] } else { [was, !is] });
+        let assignments =
+            vec![Assignment { target: Target::Variable(id), value: Expr::Bool(value) }];
+        let branches = vec![Branch { weight: 1.0.into(), assignments, resets: Vec::new() }];
+        let (trigger, origin) = (Trigger::Committed, origin.clone());
+        model.commands.push(Command { module, action, trigger, guard, branches, origin });
+    }
+    exit
 }
 
 /// Adds a variable that follows the total of a reward, up to where its `bound` tells no more apart.

@@ -2,11 +2,14 @@
 //! solved or estimated by itself.
 
 mod counters;
+mod curve;
 mod part;
 mod refine;
 mod solve;
+mod uncertainty;
 
 pub use self::solve::Solution;
+pub use self::uncertainty::Uncertainty;
 use crate::request::Request;
 use crate::{Error, Estimate, Model, Monitor, Property, Settings};
 

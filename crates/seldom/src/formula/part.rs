@@ -22,7 +22,7 @@ const EARLY_TESTS: f64 = 6.0;
 /// A query with its runs so far.
 pub(super) struct Part {
     /// The model with the counters that the query needs.
-    model: Model,
+    pub model: Model,
     property: Property,
     query: Query,
     /// What is asked of it. Each look sets the precision and the limit on events anew.
@@ -128,9 +128,15 @@ impl Part {
 
     /// Makes it one minus what it was, if the solver finds that soon.
     pub fn solve_complement(&mut self) -> bool {
-        let budget = self.request.limits.watching(Budget::MODERATE);
+        let (model, limits) = (&self.model, &self.request.limits);
+        let by_modules = || {
+            let top = model.of_top(&self.property.0, &self.query)?;
+            model.by_modules(top, &[top.measure.time()], Budget::MODERATE, limits).ok()??.pop()
+        };
+        let by_chain =
+            || enclose(&model.network, &self.query, &limits.watching(Budget::MODERATE)).ok();
         let solved = (!self.request.settings.skip_numerical_value)
-            .then(|| enclose(&self.model.network, &self.query, &budget).ok())
+            .then(|| by_modules().or_else(by_chain))
             .flatten()
             .filter(|it| !it.is_truncated);
         let Some(small) = solved.and_then(|it| it.complement) else { return false };
@@ -138,7 +144,7 @@ impl Part {
             0.0 if self.found.exact => return false,
             0.0 => (0.0, "the value is exactly 0: no path leads to an exception".into()),
             ..SMALLEST => (0.0, format!("the value is positive, but below {SMALLEST:e}")),
-            _ => (small, "the Markov chain is solved numerically".into()),
+            _ => (small, "the model is solved numerically".into()),
         };
         let pilot_events = self.found.pilot_events + self.found.events;
         self.found = Estimate {

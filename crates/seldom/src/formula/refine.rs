@@ -147,8 +147,9 @@ impl Refinement<'_> {
             direct.look(rel_error, events)?;
             direct.request.ceiling = f64::INFINITY;
             let Estimate { estimate, exact, stop, pilot_events, .. } = direct.found;
-            // Only a proof needs no pilot runs. A numerical value near 1 has lost the digits of its complement.
-            let is_coarse = stop == Stop::Precision || exact && pilot_events > 0;
+            // A numerical value near 1 has lost the digits of its complement. Only a tree gets one without pilots.
+            let is_tree = direct.model.is_tree();
+            let is_coarse = stop == Stop::Precision || exact && (pilot_events > 0 || is_tree);
             if estimate <= NEAR_ONE || !is_coarse || self.join()?.stop == Stop::Decided {
                 return Ok(());
             }

@@ -78,7 +78,7 @@ impl Model {
             states: report.stable_states,
             properties: self.properties.iter().map(stated).collect(),
             valid: !report.diagnostics.iter().any(Diagnostic::is_error),
-            tree: self.tree.as_ref().map(TreeSummary::of),
+            tree: self.tree.as_deref().map(TreeSummary::of),
             diagnostics: report.diagnostics,
         })
     }

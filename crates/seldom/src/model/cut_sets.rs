@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::diagram::{EFFORT, too_large};
+use super::modules::{EFFORT, too_large};
 use crate::{CutSet, Error, Model};
 
 /// The minimal cut sets of a fault tree. They are counted without being listed.

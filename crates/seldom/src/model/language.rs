@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
-use seldom_galileo::{Dialect, Purpose, Tree, is_json_tree};
+use seldom_galileo::{Diagrams, Dialect, Draws, Purpose, Tree, is_json_tree};
 use seldom_model::{Model, Property};
 use seldom_source::{Diagnostic, Source, name_decimal_comma};
 
@@ -27,11 +27,13 @@ pub(super) struct Input {
     pub files: Vec<Source>,
     pub dialect: Option<Dialect>,
     pub top: Option<String>,
+    /// The last decision diagram of a tree that was read from it.
+    pub diagrams: Diagrams,
 }
 
 impl Input {
     pub fn of(file: Source) -> Self {
-        Self { files: vec![file], dialect: None, top: None }
+        Self { files: vec![file], dialect: None, top: None, diagrams: Diagrams::default() }
     }
 }
 
@@ -84,8 +86,9 @@ impl Language {
     /// The model, and the fault tree that it is made from if there is one.
     pub(super) fn parse_model(
         self,
-        Input { files, dialect, top }: &mut Input,
+        Input { files, dialect, top, .. }: &mut Input,
         constants: &Constants,
+        draws: Draws,
     ) -> Result<(Model, Option<Tree>), Diagnostic> {
         let source = &files[0].clone();
         let lowered = |tree: Tree| Ok((tree.model(Purpose::Simulation)?, Some(tree)));
@@ -96,7 +99,7 @@ impl Language {
                 )
                 .with_hint(format!("{} is in {self}", source.name())));
             }
-            Self::Galileo => return lowered(Tree::read(source, constants, *dialect)?),
+            Self::Galileo => return lowered(Tree::read(source, constants, *dialect, draws)?),
             _ if dialect.is_some() => {
                 return Err(Diagnostic::error(
                     "only a fault tree in the Galileo format has a dialect",
@@ -104,7 +107,7 @@ impl Language {
                 .with_hint(format!("leave out `--dialect`: {} is in {self}", source.name())));
             }
             Self::OpenPsa => {
-                return lowered(Tree::read_open_psa(files, constants, top.as_deref())?);
+                return lowered(Tree::read_open_psa(files, constants, top.as_deref(), draws)?);
             }
             Self::Iosa => seldom_iosa::parse_model,
             Self::Prism => seldom_prism::parse_model,

@@ -1,9 +1,10 @@
 //! The importance measures of the basic events of a fault tree.
 
-use seldom_galileo::{Importance, Moment};
+use seldom_galileo::{Importance, Measure, Refusal};
+use seldom_solver::Budget;
 use serde::Serialize;
 
-use super::diagram::{EFFORT, too_large};
+use super::modules::refusal;
 use crate::result::serialize_number;
 use crate::{Error, Model};
 
@@ -42,40 +43,46 @@ pub struct EventImportance {
 }
 
 impl Model {
-    /// The exact importance measures of a static fault tree: at the mission time if one is given,
-    /// and else in the long run.
+    /// The exact importance measures of a fault tree without dynamic modules: at the mission time if one
+    /// is given, and else in the long run.
     pub fn importance_measures(&self) -> Result<ImportanceMeasures, Error> {
         let tree = self.tree_for("has importance measures")?;
         let (time, by_runs) =
             (tree.mission(), "`seldom estimate --explain` gives each leaf's share of the failures");
-        if !tree.is_static() {
-            let message = "importance measures need a tree without dynamic gates and rules";
-            return Err(Error::input(message, by_runs));
-        } else if time.is_none() && tree.has_lives() && !tree.has_repairs() {
+        if time.is_none() && tree.has_lives() && !tree.has_repairs() {
             let hint = "add `--const T=TIME`, in the unit of the tree's rates";
             return Err(Error::input(
                 "importance measures without repairs need a mission time",
                 hint,
             ));
         }
-        let snapshot = tree.snapshot(time.map_or(Moment::LongRun, Moment::At)).ok_or_else(|| {
-            let hint = "at a mission time, a leaf that is repaired needs two rates; without `T`, the long run is taken";
-            Error::input("there is no closed form for the probability of some leaf", hint)
-        })?;
-        let (top, leaves) = snapshot.importances(EFFORT).map_err(|_| too_large(by_runs))?;
+        let means = self.means(Budget::BRIEF, &|| true);
+        let split = tree.split(Measure::Probability(time.unwrap_or(f64::INFINITY)), &means);
+        let (top, leaves) = match split.and_then(|it| it.map_or(Ok(None), |it| it.importances())) {
+            Ok(Some(found)) => found,
+            Ok(None) | Err(Refusal::Module(_)) => {
+                let message =
+                    "importance measures need leaves that are independent and have closed forms";
+                let hint = "that rules out dynamic gates, most rules, and at a mission time a repaired leaf that \
+                            has not two rates";
+                return Err(Error::input(message, format!("{hint}; {by_runs}")));
+            }
+            Err(other) => return Err(refusal(other, by_runs)),
+        };
         if top < seldom_solver::SMALLEST {
             let message = "the probability of the top is 0, or too small to compute";
             return Err(Error::input(message, "importance measures are ratios to it"));
         }
-        let measures = |Importance { leaf, own, if_up, if_down, slope }| EventImportance {
-            event: leaf,
-            probability: own,
-            birnbaum: slope,
-            criticality: own * slope / top,
-            fussell_vesely: (own * if_down / top).min(1.0),
-            raw: if_down / top,
-            rrw: top / if_up,
-        };
+        let measures =
+            |Importance { leaf, own, if_up, if_down, slope, critical, both }| EventImportance {
+                event: leaf,
+                probability: own,
+                birnbaum: slope,
+                criticality: critical / top,
+                fussell_vesely: (both / top).min(1.0),
+                raw: if_down / top,
+                rrw: top / if_up,
+            };
         let mut events = Vec::from_iter(leaves.into_iter().map(measures));
         // Like events keep the order of the tree, whatever their rounding.
         events

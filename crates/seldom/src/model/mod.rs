@@ -4,9 +4,10 @@ mod check;
 mod choices;
 mod constants;
 mod cut_sets;
-mod diagram;
+mod draws;
 mod language;
 mod measures;
+mod modules;
 mod phrases;
 mod sweep;
 mod tree;
@@ -15,7 +16,7 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use seldom_galileo::Tree;
+use seldom_galileo::{Draws, Tree};
 use seldom_source::{Diagnostic, Source};
 use sha2::{Digest, Sha256};
 
@@ -26,6 +27,7 @@ pub use check::Summary;
 pub use cut_sets::{CutSetCount, CutSets};
 use language::{Input, Language};
 pub use measures::{EventImportance, ImportanceMeasures};
+pub(crate) use modules::OfTop;
 pub use sweep::{Point, Sweep};
 pub use tree::{CutSet, TreeSummary};
 
@@ -37,7 +39,8 @@ pub struct Model {
     id: ModelId,
     language: Language,
     /// What the network is made from, if it is a fault tree.
-    tree: Option<Tree>,
+    tree: Option<Arc<Tree>>,
+    input: Input,
     /// The model's files, then each property file.
     sources: Vec<Source>,
     constants: Vec<(String, String)>,
@@ -69,11 +72,19 @@ impl Model {
         Self::from_input(Input::of(Source::from_reader(name, input)?), constants)
     }
 
-    fn from_input(mut input: Input, constants: &[(&str, &str)]) -> Result<Self, Error> {
+    fn from_input(input: Input, constants: &[(&str, &str)]) -> Result<Self, Error> {
+        Self::with_draws(input, constants, None)
+    }
+
+    fn with_draws(
+        mut input: Input,
+        constants: &[(&str, &str)],
+        draws: Draws,
+    ) -> Result<Self, Error> {
         let constants = constants::distinct(constants)?;
         let language = Language::of(&input.files[0]);
-        let (network, tree) = language.parse_model(&mut input, &constants)?;
-        let sources = input.files;
+        let (network, tree) = language.parse_model(&mut input, &constants, draws)?;
+        let sources = input.files.clone();
         let id = hash(&sources, &constants, tree.as_ref()).finalize().into();
         let mut properties = Property::all_of(&network, id);
         let warnings = match &tree {
@@ -88,7 +99,8 @@ impl Model {
             network,
             id,
             language,
-            tree,
+            tree: tree.map(Arc::new),
+            input,
             sources,
             constants,
             swept,
@@ -161,7 +173,7 @@ impl Model {
         for (name, value) in constants.iter_mut().filter(|(name, _)| self.swept.contains(name)) {
             text += &format!(", {name}={}", std::mem::take(value));
         }
-        (text, format!("{:x}", hash(&self.sources, &constants, self.tree.as_ref()).finalize()))
+        (text, format!("{:x}", hash(&self.sources, &constants, self.tree.as_deref()).finalize()))
     }
 }
 

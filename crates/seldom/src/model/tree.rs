@@ -86,12 +86,21 @@ impl Model {
     pub(super) fn tree_for(&self, does: &str) -> Result<&Tree, Error> {
         self.check_constants()?;
         let hint = "a fault tree is a `.dft` file in the Galileo format, or an `.xml` file in that of Open-PSA";
-        self.tree.as_ref().ok_or_else(|| Error::input(format!("only a fault tree {does}"), hint))
+        self.tree.as_deref().ok_or_else(|| Error::input(format!("only a fault tree {does}"), hint))
     }
 
     /// Whether it is a tree whose leaves hold only their probabilities at the mission time.
     pub(crate) fn is_at_one_time(&self) -> bool {
-        self.tree.as_ref().is_some_and(Tree::is_at_one_time)
+        self.tree.as_deref().is_some_and(Tree::is_at_one_time)
+    }
+
+    pub(crate) fn is_tree(&self) -> bool {
+        self.tree.is_some()
+    }
+
+    /// Whether it is a tree with a random deviate among its numbers.
+    pub(crate) fn is_uncertain(&self) -> bool {
+        self.tree.as_deref().is_some_and(Tree::is_uncertain)
     }
 
     /// The network, or one with fewer states that has the same answer to `property`.
@@ -123,7 +132,11 @@ impl Model {
     /// The network in a form that means the same to other tools.
     pub(super) fn network_to_export(&self) -> Result<Cow<'_, seldom_model::Model>, Error> {
         let Some(tree) = &self.tree else { return Ok(Cow::Borrowed(&self.network)) };
-        let properties = self.properties.iter().map(|property| (*property.0).clone()).collect();
+        // JANI has no word for the frequency.
+        let properties = self.properties.iter().map(|property| (*property.0).clone());
+        let properties = properties
+            .filter(|it| !it.formula.quantities.iter().any(|it| it.counts_exits))
+            .collect();
         Ok(Cow::Owned(seldom_model::Model { properties, ..tree.model(Purpose::Export)? }))
     }
 

@@ -56,8 +56,14 @@ impl<'a> Sampling<'a> {
 
     /// The end of a set-up that needs no runs.
     pub fn without_runs(self) -> (Sampled, Stop) {
-        let is_exact = matches!(self.setup.engine, EngineSetup::Exact(_));
-        (self.sampled, if is_exact { Stop::Exact } else { Stop::Incomplete })
+        let is_precise =
+            || Verdict::of(&self.sampled.samples, self.setup, &self.request.settings).is_precise;
+        let stop = match self.setup.engine {
+            EngineSetup::Exact(_) => Stop::Exact,
+            EngineSetup::Bounded(_) if is_precise() => Stop::Precision,
+            _ => Stop::Incomplete,
+        };
+        (self.sampled, stop)
     }
 
     /// Lets `round` add to the samples until the request says to stop.

@@ -2,6 +2,7 @@
 
 mod choices;
 mod options;
+mod solve;
 pub(crate) mod spelling;
 mod thresholds;
 mod validate;
@@ -11,6 +12,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::solve::SolveSettings;
 pub use choices::{Composition, Engine, Importance, IntervalKind, Shard, WarmUp};
 pub(crate) use options::MethodOptions;
 pub use thresholds::Thresholds;

@@ -119,7 +119,7 @@ impl<'m> ModelQuery<'m> {
         let whole = race.work().max(if race.is_suspect() { MUCH_WORK } else { 0.0 });
         if whole > LITTLE_WORK
             && is_plain
-            && let Some((made, work)) = self.set_up_parts(pilots, cancelled)?
+            && let Some((made, work)) = self.set_up_parts(None, pilots, cancelled)?
             && work < whole
         {
             return Ok(made);

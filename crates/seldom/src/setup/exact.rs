@@ -108,10 +108,24 @@ impl Setup {
         Self { notes, ..Self::new(EngineSetup::Exact(value), MethodOptions::default()) }
     }
 
-    /// That of a `value` which the decision diagram of a fault tree has given.
-    pub(super) fn of_diagram(value: f64) -> Self {
-        let notes = vec!["the value is read from the decision diagram of the tree".into()];
-        Self { notes, ..Self::solved(value) }
+    /// That of the exact value of a fault tree, or of bounds on it.
+    pub(super) fn of_tree(found: &Solution, query: &Query) -> Self {
+        let note = format!("the tree is solved by {}, and needs no runs", found.method);
+        match (found.value, query) {
+            (value, _) if found.is_truncated => {
+                let engine = EngineSetup::Bounded([value - found.error[0], value + found.error[1]]);
+                let note = "the interval is proven by bounds on the tree's decision diagram, and needs no runs";
+                Self { notes: vec![note.into()], ..Self::new(engine, MethodOptions::default()) }
+            }
+            (0.0, Query::Share { .. }) => Self::exact(0.0, NEVER_COUNTS),
+            (0.0, Query::Until { earliest, deadline, .. })
+                if *earliest > 0.0 || deadline.is_some() =>
+            {
+                Self::exact(0.0, NEVER_COUNTS)
+            }
+            (0.0 | f64::INFINITY, _) => Self::extreme(found.value, query),
+            (value, _) => Self { notes: vec![note], ..Self::solved(value) },
+        }
     }
 
     fn exact(value: f64, why: &str) -> Self {

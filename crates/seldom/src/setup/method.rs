@@ -15,35 +15,21 @@ impl<'m> ModelQuery<'m> {
     /// Makes the choices that the request leaves open.
     pub fn choose_method(&self, pilots: &mut Pilots) -> Result<Made<'m>, Abort> {
         let (settings, curve) = (pilots.settings, self.curve(pilots.settings)?);
-        let (setup, ready) = if self.needs_weights(settings)? {
+        let (setup, ready) = if let Some(made) = self.set_up_modules(pilots)? {
+            made
+        } else if self.needs_weights(settings)? {
             match Setup::by_graph(self.relevant, self.query, settings)? {
                 Some(proven) => (proven, None),
                 None => self.set_up_default(pilots)?,
             }
         } else if settings.leaves_method_open() {
-            match self.by_diagram(pilots)? {
-                Some(exact) => (exact, None),
-                None => self.set_up_default(pilots)?,
-            }
+            self.set_up_default(pilots)?
         } else {
             let (setup, backend) = self.set_up_named(pilots)?;
             (setup, backend.map(Ready::Splitting))
         };
         let zero_times = zero_times(self.relevant, self.query, &curve);
         Ok((Setup { curve, zero_times, ..setup }, ready))
-    }
-
-    /// The exact value of a tree in which nothing happens over time, if its diagram gives one.
-    fn by_diagram(&self, pilots: &Pilots) -> Result<Option<Setup>, Abort> {
-        let Settings { engine, skip_numerical_value, .. } = pilots.settings;
-        if !self.model.is_at_one_time() || *engine != Engine::Auto || *skip_numerical_value {
-            return Ok(None);
-        }
-        pilots.begin("making the decision diagram");
-        let limits = &pilots.request.limits;
-        let found = self.model.by_diagram(&self.query.clone().into(), limits).ok().flatten();
-        limits.check()?;
-        Ok(found.filter(|it| !it.is_truncated).map(|it| Setup::of_diagram(it.value)))
     }
 
     /// The set-up of one of the papers' methods, with its simulator unless the value is proven.
@@ -66,13 +52,18 @@ impl<'m> ModelQuery<'m> {
                     && setup.is_usable()
                     && part.fits(setup)
             };
-            return self.parts().is_some_and(|(_, parts)| {
-                parts.len() == setups.len() && parts.iter().zip(setups).all(suits)
-            });
+            let mut goals = setup.modules.iter().flat_map(|it| &it.goals);
+            return goals.all(|goal| goal.fits(self.relevant))
+                && self.parts(setup.modules.as_ref()).is_some_and(|(_, parts)| {
+                    parts.len() == setups.len() && parts.iter().zip(setups).all(suits)
+                });
         }
         let network = &self.model.network;
         let fits = |it: &Program| it.importance.fits(network) && it.lost.fits(network);
-        let suits_any = matches!(setup.engine, EngineSetup::Exact(_) | EngineSetup::Weighted(_));
+        let suits_any = matches!(
+            setup.engine,
+            EngineSetup::Exact(_) | EngineSetup::Bounded(_) | EngineSetup::Weighted(_)
+        );
         (suits_any || self.can_split() && setup.engine.measures(self.query))
             && setup.program.as_ref().map_or(suits_any, fits)
     }
@@ -94,7 +85,9 @@ impl<'m> ModelQuery<'m> {
                 Some(Ready::Weighted(engine.into()))
             }
             (EngineSetup::Parts(setups), _) => {
-                self.ready_for_parts(setups, |part, setup| part.ready_for(setup, asked, cancelled))?
+                self.ready_for_parts(setup.modules.as_ref(), setups, |part, setup| {
+                    part.ready_for(setup, asked, cancelled)
+                })?
             }
             (_, Some(program)) => {
                 let observer = self.observer(program, options.warm_up.as_ref())?;

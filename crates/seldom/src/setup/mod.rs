@@ -10,6 +10,7 @@ mod exact;
 mod importance;
 mod method;
 mod model;
+mod modules;
 mod parts;
 mod pilots;
 mod plan;
@@ -31,6 +32,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use self::backend::{Backend, with_process};
 pub(crate) use self::cross_check::CrossCheck;
 pub(crate) use self::model::{Made, ModelQuery, Ready};
+use self::modules::Modules;
 pub(crate) use self::pilots::Pilots;
 pub(crate) use self::plan::for_process;
 pub(crate) use self::reduced::Reduced;
@@ -49,6 +51,9 @@ pub(crate) struct Setup {
     /// Whether weighted runs follow the model with the phases of its clocks as variables.
     #[serde(default)]
     pub has_phases: bool,
+    /// The modules of a fault tree, if those are the parts that are simulated.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub modules: Option<Modules>,
     /// The causes that the value is shared among, with the place of the first among the sums.
     #[serde(default)]
     pub explanation: Option<(usize, Explanation)>,
@@ -102,6 +107,8 @@ pub(crate) struct Pilot {
 pub(crate) enum EngineSetup {
     /// The value is proven, and no run is needed.
     Exact(#[serde(serialize_with = "serialize_number", deserialize_with = "number")] f64),
+    /// The value is proven to lie between these, which are close enough to need no run.
+    Bounded([f64; 2]),
     /// Importance sampling with weight windows.
     Weighted(Box<seldom_forcing::Design>),
     /// Weighted runs of independent parts, each with the number of its runs in one of the whole.
@@ -136,6 +143,7 @@ impl Setup {
             engine,
             program: None,
             has_phases: false,
+            modules: None,
             explanation: None,
             pilot: None,
             least_runs: 0,
@@ -157,7 +165,9 @@ impl Setup {
     /// Whether its data are in range.
     pub fn is_consistent(&self) -> bool {
         let first_cause = self.explanation.as_ref().map_or(0, |it| it.0);
-        self.engine.is_consistent() && u16::try_from(first_cause).is_ok()
+        self.engine.is_consistent()
+            && self.modules.iter().all(Modules::is_consistent)
+            && u16::try_from(first_cause).is_ok()
     }
 
     /// Whether more runs may be made by it.
@@ -182,6 +192,7 @@ impl Setup {
             serde_json::json!([
                 it.engine,
                 it.has_phases,
+                it.modules,
                 it.explanation,
                 it.program,
                 it.measure,
@@ -206,6 +217,7 @@ impl EngineSetup {
     fn is_consistent(&self) -> bool {
         match self {
             Self::Exact(value) => *value >= 0.0 || value.is_infinite(),
+            Self::Bounded([lower, upper]) => (0.0..=*upper).contains(lower),
             Self::Weighted(design) => design.is_consistent(),
             Self::Parts(parts) => parts.iter().all(|it| it.0.is_consistent() && it.1 > 0),
             Self::Splitting(plan) => plan.is_consistent(),

@@ -1,12 +1,12 @@
 //! A model with a query, in the forms that the engines simulate.
 
-use seldom_forcing::Task;
+use seldom_forcing::{Join, Task};
 use seldom_model::{Expr, FoldOp, Query};
 use seldom_sim::{ForcedModel, Observer};
 use seldom_splitting::Marks;
 
 use super::backend::Backend;
-use super::{Program, Reduced, Setup};
+use super::{Modules, Program, Reduced, Setup};
 use crate::{Composition, Error, Importance, Model, Property, Settings, WarmUp};
 
 /// A model with what is asked of it.
@@ -39,10 +39,17 @@ impl<'m> ModelQuery<'m> {
         Self { model, property, query, relevant, simplest, phases: phases.as_ref(), task, reduced }
     }
 
-    /// Its independent parts, with the number of them that must hold.
-    pub(super) fn parts(&self) -> Option<(usize, Vec<Self>)> {
-        let (needed, parts) = self.reduced.parts()?;
-        Some((*needed, parts.iter().map(|it| Self::new(self.model, self.property, it)).collect()))
+    /// The `modules` of a tree, or else its own independent parts, and how it follows from them.
+    pub(super) fn parts(&self, modules: Option<&Modules>) -> Option<(Join, Vec<Self>)> {
+        let (join, parts) = match modules {
+            Some(Modules { goals, table }) => {
+                (Join::Table(table.clone()), self.reduced.with_goals(goals)?)
+            }
+            None => {
+                self.reduced.parts().map(|(needed, parts)| (Join::AtLeast(*needed), &parts[..]))?
+            }
+        };
+        Some((join, parts.iter().map(|it| Self::new(self.model, self.property, it)).collect()))
     }
 
     /// Whether the query is of a kind that the papers' engines estimate.

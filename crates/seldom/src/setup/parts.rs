@@ -1,12 +1,12 @@
-//! The set-up for a goal that needs so many of several parts which share nothing. Each part has its own.
+//! The set-up for a goal that follows from several parts which share nothing. Each part has its own.
 
 use seldom_estimators::{Measure, Range};
-use seldom_forcing::{Part, at_least};
+use seldom_forcing::Part;
 use seldom_maths::square;
 use seldom_splitting::Cancel;
 
 use super::model::{Made, ModelQuery, Ready};
-use super::{EngineSetup, Pilot, Pilots, Setup};
+use super::{EngineSetup, Modules, Pilot, Pilots, Setup};
 use crate::Engine;
 use crate::request::Abort;
 use crate::settings::MethodOptions;
@@ -20,15 +20,16 @@ const NEGLIGIBLE: f64 = 1e-6;
 const MOST_SAMPLES: f64 = 1e4;
 
 impl<'m> ModelQuery<'m> {
-    /// The set-up by parts, if there are any and the pilots of each have told its value. It comes with the work
-    /// that they predict for ±5%.
+    /// The set-up by the `modules` of a tree or else by parts, if there are any and the pilots of each have told
+    /// its value. It comes with the work that they predict for ±5%.
     pub(super) fn set_up_parts(
         &self,
+        modules: Option<Modules>,
         pilots: &mut Pilots,
         cancelled: Cancel,
     ) -> Result<Option<(Made<'m>, f64)>, Abort> {
-        let Some((needed, parts)) = self.parts() else { return Ok(None) };
-        tracing::info!(needed, parts = parts.len(), "the goal has independent parts");
+        let Some((join, parts)) = self.parts(modules.as_ref()) else { return Ok(None) };
+        tracing::info!(parts = parts.len(), "the goal has independent parts");
         let mut races: Vec<_> =
             parts.iter().map(|it| it.new_race(pilots, cancelled)).collect::<Result<_, _>>()?;
         for (index, (part, race)) in parts.iter().zip(&mut races).enumerate() {
@@ -37,7 +38,7 @@ impl<'m> ModelQuery<'m> {
         }
         let rough = Vec::from_iter(races.iter().map(|it| it.estimate().unwrap_or(0.0)));
         let value_with = |own: &dyn Fn(usize) -> f64| {
-            at_least(needed, (0..parts.len()).map(|it| [own(it).min(1.0), 1.0]))
+            join.value((0..parts.len()).map(|it| [own(it).min(1.0), 1.0]))
         };
         let (mut setups, mut runners, mut found) = (Vec::new(), Vec::new(), Vec::new());
         for (index, (part, mut race)) in parts.iter().zip(races).enumerate() {
@@ -88,6 +89,7 @@ impl<'m> ModelQuery<'m> {
             (works.fold(0.0, f64::max) / work) as u64
         };
         let mut setup = Setup {
+            modules,
             least_runs: runs_for(|it| it.least_runs),
             least_runs_if_underrated: runs_for(|it| it.least_runs_if_underrated),
             measure: Measure::ratio(0, 1, Range::Probability),
@@ -100,7 +102,7 @@ impl<'m> ModelQuery<'m> {
             )
         };
         setup.cross_check.bounds[0] = Some(lower);
-        let runner = Part::AtLeast(needed, runners.into_iter().zip(counts).collect());
+        let runner = Part::Joined(join, runners.into_iter().zip(counts).collect());
         let work = work * variance.max(VARIANCE / 2.0) * square(1.96 / 0.05);
         Ok(Some(((setup, Some(Ready::Parts(runner))), work)))
     }
@@ -108,16 +110,17 @@ impl<'m> ModelQuery<'m> {
     /// The simulator of the stored `setups` of its parts, each with its number of samples.
     pub(super) fn ready_for_parts(
         &self,
+        modules: Option<&Modules>,
         setups: &[(Setup, u32)],
         ready_for: impl Fn(&Self, &Setup) -> Result<Option<Ready<'m>>, Abort>,
     ) -> Result<Option<Ready<'m>>, Abort> {
-        let Some((needed, parts)) = self.parts() else { return Ok(None) };
+        let Some((join, parts)) = self.parts(modules) else { return Ok(None) };
         let runner = |(part, (setup, count)): (&Self, &(Setup, u32))| {
             Ok(as_part(setup, ready_for(part, setup)?).map(|it| (it, *count)))
         };
         let runners: Option<_> =
             parts.iter().zip(setups).map(runner).collect::<Result<_, Abort>>()?;
-        Ok(runners.map(|runners| Ready::Parts(Part::AtLeast(needed, runners))))
+        Ok(runners.map(|runners| Ready::Parts(Part::Joined(join, runners))))
     }
 }
 

@@ -15,7 +15,7 @@ use super::weighted::subject;
 use crate::{Engine, Settings};
 
 /// The most parts of one gate. Each has a set-up of a tenth of a second, and may be divided again.
-const MOST_PARTS: usize = 8;
+pub(super) const MOST_PARTS: usize = 8;
 
 pub(crate) struct Reduced {
     pub(super) query: Query,
@@ -28,6 +28,7 @@ pub(crate) struct Reduced {
     /// The query as weighted runs score it.
     pub(super) task: Task,
     parts: OnceLock<Option<(usize, Vec<Self>)>>,
+    modules: OnceLock<Option<Vec<Self>>>,
 }
 
 impl Reduced {
@@ -51,12 +52,41 @@ impl Reduced {
             "reduced the model"
         );
         let task = Task::new(&relevant, &query, asked.curve.unwrap_or(1))?;
-        Ok(Self { query, relevant, simplest, phases, task, parts: OnceLock::new() })
+        Ok(Self {
+            query,
+            relevant,
+            simplest,
+            phases,
+            task,
+            parts: OnceLock::new(),
+            modules: OnceLock::new(),
+        })
     }
 
     /// Queries on parts that share nothing, with the number of them that must hold for this one to.
     pub(super) fn parts(&self) -> Option<&(usize, Vec<Self>)> {
         self.parts.get_or_init(|| self.divide()).as_ref()
+    }
+
+    /// The same query for each of these `goals`. None if it was asked for others before.
+    pub(super) fn with_goals(&self, goals: &[Expr]) -> Option<&[Self]> {
+        let all = self
+            .modules
+            .get_or_init(|| goals.iter().map(|it| self.with_goal(it.clone())).collect());
+        all.as_deref().filter(|all| all.iter().map(|it| it.query.goal()).eq(goals.iter().cloned()))
+    }
+
+    fn with_goal(&self, own: Expr) -> Option<Self> {
+        let query = match self.query.clone() {
+            Query::Until { stay, goal, earliest, deadline } => Query::Until {
+                stay: if stay == goal { own.clone() } else { stay },
+                goal: own,
+                earliest,
+                deadline,
+            },
+            _ => Query::Share { goal: own, window: None },
+        };
+        Self::new(&self.relevant, query, &Settings::default()).ok()
     }
 
     fn divide(&self) -> Option<(usize, Vec<Self>)> {
@@ -85,20 +115,10 @@ impl Reduced {
             return None;
         }
         let part = |groups: &[Vec<usize>]| {
-            let own = Expr::fold(
+            self.with_goal(Expr::fold(
                 if is_any { FoldOp::Or } else { FoldOp::And },
                 groups.iter().flatten().map(|&it| inputs[it].clone()),
-            );
-            let query = match self.query.clone() {
-                Query::Until { stay, earliest, deadline, .. } => Query::Until {
-                    stay: if stay == *goal { own.clone() } else { stay },
-                    goal: own,
-                    earliest,
-                    deadline,
-                },
-                _ => Query::Share { goal: own, window: None },
-            };
-            Self::new(model, query, &Settings::default()).ok()
+            ))
         };
         let (mut parts, mut periodic) = (Vec::new(), Vec::new());
         for groups in groups.chunks(groups.len().div_ceil(MOST_PARTS)) {
@@ -117,7 +137,7 @@ impl Reduced {
     }
 
     /// Whether it is about the long run of a model that may keep to a fixed period.
-    fn may_be_periodic(&self) -> bool {
+    pub(super) fn may_be_periodic(&self) -> bool {
         let model = &*self.simplest;
         let is_fixed = |it: &Command| matches!(it.trigger, Trigger::Clock(it) if model.clocks[it].distribution.deviation() == 0.0);
         let watch = || {

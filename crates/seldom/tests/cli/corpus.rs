@@ -47,6 +47,8 @@ fn assert_estimated(row: &Row, result: &serde_json::Value) {
 
 /// A result that takes a minute has long missed its aim, and must not hold up all other tests.
 const ESTIMATE: &str = "estimate --rel-error 0.05 --time-limit 1m";
+/// The same with runs, where a tree has an exact value.
+const SIMULATE: &str = "estimate --rel-error 0.05 --time-limit 1m --skip-numerical-value";
 
 #[test]
 #[ignore = "reads the folder SELDOM_CORPUS"]
@@ -61,14 +63,18 @@ fn default_estimates_meet_every_expected_value() {
 fn default_estimates_meet_the_value_of_every_tree() {
     let rows = Row::all("trees.csv");
     assert!(!rows.is_empty());
-    rows.iter().for_each(|row| assert_estimated(row, &row.answer(ESTIMATE)));
+    for line in [ESTIMATE, SIMULATE] {
+        rows.iter().for_each(|row| assert_estimated(row, &row.answer(line)));
+    }
 }
 
 #[test]
 #[ignore = "reads the folder SELDOM_CORPUS"]
 fn the_solver_meets_the_value_of_every_tree() {
-    let rows = Row::all("trees.csv");
-    assert!(!rows.is_empty());
+    let large = Row::all("large-trees/expected.csv").into_iter();
+    let large = large.map(|row| Row { file: format!("large-trees/{}", row.file), ..row });
+    let rows = Vec::from_iter(Row::all("trees.csv").into_iter().chain(large));
+    assert!(rows.len() > 15);
     rows.iter().for_each(|row| assert_digits(&row.answer("solve"), "estimate", row.value, 6));
 }
 
@@ -113,7 +119,7 @@ fn a_tree_of_2000_leaves_meets_its_closed_form() {
     let row = Row { file, constants: String::new(), property, value, rel_error: 0.0 };
     let shell = Shell::new();
     shell.write(&row.file, text);
-    let line = format!("seldom {ESTIMATE} {} --property {}", row.file, row.property);
+    let line = format!("seldom {SIMULATE} {} --property {}", row.file, row.property);
     assert_estimated(&row, &shell.results(&line)[0]);
 }
 

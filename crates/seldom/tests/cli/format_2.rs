@@ -116,6 +116,9 @@ fn runs_that_the_new_ones_confirm_are_pooled_with_them() {
 fn runs_that_the_new_ones_contradict_are_left_out() {
     let shell = with_files();
     let line = format!("{LONG_REPAIR} {SURE} --checkpoint checkpoint-2-wrong.json");
+    // The exact value needs none of the stored runs, and leaves them as they are.
+    assert_near(&shell.results(&line)[0], UNAVAILABILITY, 1e-6);
+    let line = line + " --skip-numerical-value";
     // The stored runs have used up these events, so no new one is made.
     let unconfirmed =
         &shell.run(&format!("{line} --max-events 100 --format json")).expect(3).json()[0];

@@ -18,5 +18,6 @@ mod setups;
 mod shards;
 mod shell;
 mod slurm;
+mod solve;
 mod sweeps;
 mod warnings;

@@ -66,4 +66,12 @@ fn the_set_up_of_independent_parts_is_stored_whole() {
     );
     // Both leaves of a crew are down for (rate × repair)² of the time, to 0.2%.
     assert_covers(again, 1e-14 * 1e-6 * 1e-6);
+
+    // The same holds where the rest of a tree is exact.
+    shell.write("parts.dft", format!("toplevel Top; Top and A B C D; D prob=0.5;\n{parts}"));
+    let first = &shell.results(&format!("{line} --save-setup t"))[0];
+    let again = &shell.results(&format!("{line} --setup t"))[0];
+    assert!(again["estimate"] == first["estimate"] && again["pilot_events"] == 0, "{again}");
+    assert!(again["notes"].to_string().contains("only A, B, C had to be simulated"), "{again}");
+    assert_covers(again, 0.5e-26);
 }

@@ -64,6 +64,26 @@ fn periodic_parts_are_not_simulated_apart() {
     assert_covers(&found, 1e-8 / 3.0 / 11.0);
 }
 
+/// Before its first test, the one is down far more often than in the long run.
+#[test]
+fn a_late_first_test_is_waited_for() {
+    for first in [20, 30, 50, 700].map(|periods| periods * 1000) {
+        let text = format!(
+            "toplevel Top; Top and A B; A lambda=1e-7 test=1000 first={first}; B lambda=1e-7 test=1000;"
+        );
+        let model = Model::parse("late.dft", &text, &[]).unwrap();
+        let asked = json!({"engine": "forcing", "rel_error": 0.1});
+        assert_covers(&estimate(&model, "unavailability", &asked), 1e-8 / 3.0);
+    }
+}
+
+#[test]
+fn a_model_that_rests_from_the_start_has_a_long_run() {
+    let model =
+        Model::parse("coins.dft", "toplevel Top; Top and A B; A prob=0.1; B prob=0.2;", &[]);
+    assert_covers(&estimate(&model.unwrap(), "S(A)", &json!({})), 0.1);
+}
+
 /// They stay in step for some thousand rounds, in which they are down together 16/9 times as often.
 #[test]
 fn replacements_by_age_drift_apart() {

@@ -34,7 +34,7 @@ pub fn random_tree(random: &mut ChaCha8Rng, kinds: &[&str], leaves: &[&str]) -> 
     format!("toplevel {};\n{text}", open[0])
 }
 
-const KINDS: [&str; 17] = [
+pub const KINDS: [&str; 17] = [
     "and", "and", "or", "vot2", "pand", "pand", "por", "wsp", "wsp", "fdep", "pdep=0.4", "seq",
     "mutex", "pand<", "por<", "sand", "rdep=3",
 ];
@@ -67,6 +67,7 @@ fn a_damaged_text_is_read_or_refused_but_never_panics() {
     let mut random = ChaCha8Rng::seed_from_u64(2);
     let words = "; \" = ~ ( ) , /* // 0 -1 1e999 1e-320 nan toplevel param T vot0 9of3 0insp0 insp1 \
         rbox fcfs rand prio fdep seq mutex wsp pand por lambda= dorm= phases=3 interval=9 repair=1 \
+        test=2 first= coverage=0.5 overhaul=1e-300 ccf beta=0.1 alpha1= house=true not xor \
         prob=1 fail~dirac(0) L0 L1 G7 failed é \n";
     let words = Vec::from_iter(words.split(' '));
     let mut read = 0;

@@ -5,8 +5,10 @@ mod dialects;
 mod gates;
 mod generated;
 mod mistakes;
+mod modules;
 mod open_psa;
 mod repairs;
+mod safety;
 mod simulated;
 mod static_trees;
 
@@ -27,9 +29,12 @@ fn solve(model: &Model, property: &str) -> f64 {
 /// The unreliability is also found on the one that is simulated, by a property that `solve` does
 /// not know as one of the top alone.
 fn values(model: &Model, property: &str) -> Vec<f64> {
-    // It is not exported unasked. Its complement is found by listing states.
+    // It is not exported unasked. The same goal in other words is found by listing all states.
     if property == "probability" {
-        return vec![solve(model, property), 1.0 - solve(model, r#"P=? [ F[1,1] !"failed" ]"#)];
+        return vec![
+            solve(model, property),
+            solve(model, r#"P=? [ F[1,1] ("failed" ? 1 : 0) > 0 ]"#),
+        ];
     }
     let exported = Model::parse("tree.jani", &model.to_jani().unwrap(), &[]).unwrap();
     let mut values = vec![solve(model, property), solve(&exported, property)];

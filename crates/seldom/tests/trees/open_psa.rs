@@ -100,6 +100,42 @@ fn laws_are_taken_at_the_mission_time() {
     assert!((found / (1.0 - state[0]) - 1.0).abs() < 1e-5, "{found} {state:?}");
 }
 
+/// The first two values are SCRAM's. A test that leaves it failed is all that can fail the third.
+#[test]
+fn a_periodic_test_may_take_time_do_harm_and_miss_failures() {
+    let at = |values: &[f64], time| {
+        let law =
+            format!("<periodic-test>{}<system-mission-time/></periodic-test>", floats(values));
+        value(&of_expression(&law), &[("T", time)])
+    };
+    let full = [7e-4, 6e-4, 0.4, 120.0, 47.4, 0.01, 20.0, 0.0, 0.9, 0.0];
+    assert!((at(&full, "8760") / 0.045_315_5 - 1.0).abs() < 1e-5);
+    assert_eq!(at(&full, "57"), 1.0);
+    assert_close(at(&[0.0, 0.0, 1.0, 10.0, 5.0, 0.0, 1.0, 1.0, 0.0, 0.1], "17"), 0.19);
+}
+
+/// The bounds are 5 standard errors.
+#[test]
+fn deviates_are_drawn_once_for_each_parameter() {
+    let bins = format!(
+        "{}<bin>{}</bin><bin>{}</bin>",
+        floats(&[0.0]),
+        floats(&[1.0, 0.2]),
+        floats(&[4.0, 0.6])
+    );
+    let text = top(&format!("<and>{}</and>", references("A B")))
+        + &event("A", "<parameter name='p'/>")
+        + &event("B", "<parameter name='p'/>")
+        + &format!("<define-parameter name='p'><histogram>{bins}</histogram></define-parameter>");
+    let model = read(&text, &[]).unwrap();
+    assert_close(solve(&model, "probability"), 0.25);
+    let found = crate::safety::spread(&model, "probability");
+    assert!((found.mean - 0.28).abs() < 0.0049, "{found:?}");
+    assert_close(found.q05, 0.04);
+    assert_close(found.q50, 0.36);
+    assert_eq!(model.warnings().len(), 1);
+}
+
 #[test]
 fn parameters_and_house_events_can_be_set() {
     let text = top(&format!("<or><and>{}</and>{}</or>", references("A H"), references("B")))

@@ -2,12 +2,14 @@
 //!
 //! Both run backwards: from the reward of each state to what each state expects to earn.
 
+mod course;
 mod squaring;
 mod stepping;
 mod weights;
 
 use crate::chain::Chain;
 use crate::{Error, Found};
+pub use course::Course;
 pub use stepping::Stepper;
 
 /// What is asked about a stretch of time.

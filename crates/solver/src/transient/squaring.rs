@@ -23,11 +23,9 @@ pub fn expect(
     budget: &Budget,
 ) -> Result<Vec<f64>, Error> {
     let size = values.len();
-    let unit = |state| (0..size).map(|other| f64::from(other == state)).collect();
     // The matrix of the present power of two, by columns, and what is earned in that time.
-    let mut columns: Vec<Vec<f64>> = (0..size)
-        .map(|state| budget.report(size, 0.0).and(follow(unit(state), 1.0, Reading::End)))
-        .collect::<Result<_, _>>()?;
+    let mut columns =
+        first_matrix(size, |unit| budget.report(size, 0.0).and(follow(unit, 1.0, Reading::End)))?;
     let mut earned = match reading {
         Reading::End | Reading::Distribution => vec![0.0; size],
         Reading::Total => follow(values.clone(), 1.0, reading)?,
@@ -36,8 +34,7 @@ pub fn expect(
     let mut whole = length.floor();
     while whole > 0.0 {
         if whole % 2.0 == 1.0 && reading == Reading::Distribution {
-            let inflow = |column: &Vec<f64>| column.iter().zip(&result).map(|(p, q)| p * q).sum();
-            result = columns.iter().map(inflow).collect();
+            result = carried(&columns, &result);
         } else if whole % 2.0 == 1.0 {
             result = apply(&columns, &result, earned.clone());
         }
@@ -47,6 +44,21 @@ pub fn expect(
         whole = (whole / 2.0).floor();
     }
     Ok(result)
+}
+
+/// The columns that `follow` makes of the unit vectors of this `size`.
+pub fn first_matrix(
+    size: usize,
+    follow: impl Fn(Vec<f64>) -> Result<Vec<f64>, Error>,
+) -> Result<Vec<Vec<f64>>, Error> {
+    (0..size)
+        .map(|state| follow((0..size).map(|other| f64::from(other == state)).collect()))
+        .collect()
+}
+
+/// The distribution `chances` times the matrix.
+pub fn carried(columns: &[Vec<f64>], chances: &[f64]) -> Vec<f64> {
+    columns.iter().map(|column| column.iter().zip(chances).map(|(p, q)| p * q).sum()).collect()
 }
 
 /// `sum` plus the matrix times `values`.
@@ -59,7 +71,7 @@ fn apply(columns: &[Vec<f64>], values: &[f64], mut sum: Vec<f64>) -> Vec<f64> {
 
 /// The square of a stochastic matrix. Its rows are scaled to add up to 1 again, or else their
 /// rounding errors would double each time.
-fn squared(
+pub fn squared(
     columns: &[Vec<f64>],
     go_on: impl Fn() -> Result<(), Error>,
 ) -> Result<Vec<Vec<f64>>, Error> {

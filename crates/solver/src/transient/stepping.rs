@@ -6,7 +6,7 @@ use crate::chain::Chain;
 use crate::{Algorithm, Budget, Error, flushed};
 
 /// The most steps. Each may add one rounding error, so this many leave eight digits.
-const MAX_STEPS: f64 = 1e8;
+pub const MAX_STEPS: f64 = 1e8;
 
 /// Once all states expect the same up to this relative distance, later steps change no digit that
 /// is printed.
@@ -47,6 +47,17 @@ impl<'c> Stepper<'c> {
         self.expect(chances, time * self.rate, Reading::Distribution)
     }
 
+    /// The probabilities of the states one step after they were `chances`.
+    pub(super) fn step_forwards(&self, chances: &[f64]) -> Vec<f64> {
+        let mut next =
+            Vec::from_iter(chances.iter().zip(&self.loops).map(|(own, stays)| own * stays));
+        for (state, chance) in chances.iter().enumerate().filter(|it| *it.1 > 0.0) {
+            let share = chance / self.rate;
+            self.chain.rates.row(state).for_each(|(to, rate)| next[to] += share * rate);
+        }
+        next.into_iter().map(flushed).collect()
+    }
+
     /// For each state, the expected `reading` of `values` over the time `length` from there.
     pub(super) fn expect(
         &mut self,
@@ -74,7 +85,12 @@ impl<'c> Stepper<'c> {
     }
 
     /// The same, step by step however long it takes.
-    fn follow(&self, values: Vec<f64>, length: f64, reading: Reading) -> Result<Vec<f64>, Error> {
+    pub(super) fn follow(
+        &self,
+        values: Vec<f64>,
+        length: f64,
+        reading: Reading,
+    ) -> Result<Vec<f64>, Error> {
         let weigh = if self.chain.discrete { Weights::regular } else { Weights::poisson };
         self.mix(values, &weigh(length, reading), length, reading, usize::MAX)
     }

@@ -79,9 +79,9 @@ impl Record for Estimate {
         if self.exact {
             let value = match self.estimate {
                 _ if let Some(small) = self.complement => {
-                    format!("{ONE_MINUS}{:e}", small.estimate)
+                    format!("{ONE_MINUS}{:e}", rounded(small.estimate))
                 }
-                value if value.is_finite() => format!("{value:?}").trim_end_matches(".0").into(),
+                value if value.is_finite() => short(value),
                 infinite => significant(infinite, 1),
             };
             lines.extend((!is_truth).then(|| ("estimate", format!("{value} (exact)"))));
@@ -120,7 +120,7 @@ pub fn headline(estimate: &Estimate) -> String {
 }
 
 /// `lines`, of which the first has the `label`.
-fn listed(
+pub fn listed(
     label: &'static str,
     lines: impl IntoIterator<Item = String>,
 ) -> impl Iterator<Item = (&'static str, String)> {
@@ -130,12 +130,16 @@ fn listed(
 fn at_time(point: &CurvePoint, confidence: f64) -> String {
     let CurvePoint { estimate, lower, upper, complement, .. } = *point;
     let (_, value) = value_lines(estimate, [lower, upper], complement, confidence).swap_remove(0);
-    format!("at {:<9} {value}", time(point.time))
+    format!("at {:<9} {value}", short(point.time))
 }
 
-/// A time with up to seven digits, which tell apart the steps of a quick repair in a long life.
-fn time(time: f64) -> String {
-    format!("{:?}", format!("{time:.6e}").parse().unwrap_or(time)).trim_end_matches(".0").into()
+/// `value` with up to seven digits, which tell apart the steps of a quick repair in a long life.
+pub fn short(value: f64) -> String {
+    format!("{:?}", rounded(value)).trim_end_matches(".0").into()
+}
+
+fn rounded(value: f64) -> f64 {
+    format!("{value:.6e}").parse().unwrap_or(value)
 }
 
 /// A line for each of `causes`, with its path below it.
@@ -147,7 +151,7 @@ fn shares(causes: &[Cause]) -> Vec<String> {
         let skipped = path.len().saturating_sub(MOST_STEPS);
         lines
             .extend((skipped > 0).then(|| format!("  after {}:", counted(skipped as u64, "step"))));
-        let step = |it: &PathStep| format!("  at {:<9} {}", time(it.time), it.step);
+        let step = |it: &PathStep| format!("  at {:<9} {}", short(it.time), it.step);
         lines.extend(path[skipped..].iter().map(step));
     }
     let more = causes.len().saturating_sub(MOST_CAUSES);

@@ -7,6 +7,7 @@ pub mod number;
 pub mod plot;
 pub mod progress;
 mod records;
+pub mod solution;
 pub mod tree;
 
 use std::path::{Path, PathBuf};

@@ -41,6 +41,9 @@ pub trait Record: Serialize {
     /// The serialised fields that CSV gets. Each of its `constants` has a column after them.
     const COLUMNS: &[&str];
 
+    /// Those that come last, and only if it has them.
+    const OPTIONAL: &[&str] = &[];
+
     /// Its objects in JSON, which are its rows in CSV.
     fn rows(&self) -> Vec<Value> {
         vec![serde_json::json!(self)]
@@ -87,7 +90,7 @@ impl Printer {
         }
         for row in record.rows() {
             match self.format {
-                Format::Csv => out.extend(csv(&row, R::COLUMNS, std::mem::take(&mut is_first))?),
+                Format::Csv => out.extend(csv::<R>(&row, std::mem::take(&mut is_first))?),
                 _ => writeln!(out, "{}", printable_json(&row.to_string()))?,
             }
         }
@@ -142,12 +145,16 @@ fn labelled(out: &mut Vec<u8>, (label, line): &(&str, String)) -> io::Result<()>
     writeln!(out, "  {label:<10} {}", printable(line))
 }
 
-fn csv(row: &Value, columns: &[&str], with_header: bool) -> io::Result<Vec<u8>> {
-    let mut cells = Vec::from_iter(columns.iter().map(|&name| (name.to_owned(), &row[name])));
+fn csv<R: Record>(row: &Value, with_header: bool) -> io::Result<Vec<u8>> {
+    let optional = R::OPTIONAL.iter().filter(|&&name| row.get(name).is_some());
+    let cell = |&name: &&str| (name.to_owned(), &row[name]);
+    let mut cells = Vec::from_iter(R::COLUMNS.iter().map(cell));
     for (name, value) in row["constants"].as_object().into_iter().flatten() {
-        let prefix = if columns.contains(&&**name) { "constants." } else { "" };
+        let is_taken = R::COLUMNS.iter().chain(optional.clone()).any(|it| it == name);
+        let prefix = if is_taken { "constants." } else { "" };
         cells.push((format!("{prefix}{name}"), value));
     }
+    cells.extend(optional.map(cell));
     let names = cells.iter().map(|(name, _)| name.as_str().into());
     let header = if with_header { csv_row(names)? } else { Vec::new() };
     Ok([header, csv_row(cells.iter().map(|&(_, value)| value.clone()))?].concat())

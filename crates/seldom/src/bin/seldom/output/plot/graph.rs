@@ -28,6 +28,7 @@ const COLOURS: [RGBColor; 7] = [
 ];
 /// The ratio from which an axis is logarithmic. Beyond it, a linear one flattens the small values.
 const LOG_RATIO: f64 = 30.0;
+const TIME: &str = "time";
 /// The most points of a line whose markers do not touch.
 const MOST_MARKERS: usize = 60;
 /// The most entries of a legend that fit beside the graph.
@@ -40,10 +41,11 @@ const LABEL_LENGTH: usize = 28;
 struct Row {
     property: String,
     estimate: Value,
-    #[serde(default)]
+    #[serde(default, alias = "q05")]
     lower: Value,
-    #[serde(default)]
+    #[serde(default, alias = "q95")]
     upper: Value,
+    draws: Option<u32>,
     complement: Option<f64>,
     complement_lower: Option<f64>,
     complement_upper: Option<f64>,
@@ -57,7 +59,8 @@ pub struct Graph {
     property: String,
     /// What the horizontal axis shows.
     across: String,
-    confidence: Option<f64>,
+    /// What the bands around the lines are, if there are any.
+    bands: Option<String>,
     /// Each has a label, and its points from left to right.
     lines: Vec<(String, Vec<Mark>)>,
 }
@@ -109,28 +112,22 @@ impl Graph {
         });
         let mut lines = grouped(marks);
         lines.iter_mut().for_each(|(_, marks)| marks.sort_by(|a, b| a.x.total_cmp(&b.x)));
-        let across = along.unwrap_or("time").into();
-        (!lines.is_empty()).then(|| Self {
-            property,
-            across,
-            confidence: rows[0].confidence,
-            lines,
-        })
+        let bands = match rows[0].draws {
+            Some(_) => (!is_complement).then(|| "from 5% to 95% of the draws".into()),
+            None => rows[0].confidence.map(|it| format!("{} confidence at each point", level(it))),
+        };
+        let across = along.unwrap_or(TIME).into();
+        (!lines.is_empty()).then(|| Self { property, across, bands, lines })
     }
 
     fn marks(&self) -> impl Iterator<Item = &Mark> {
         self.lines.iter().flat_map(|(_, marks)| marks)
     }
 
-    /// Logarithmic if the middle value then lies closer to the middle of the axis.
     fn horizontal_axis(&self) -> Axis {
         let all = sorted(self.marks().map(|mark| mark.x));
-        let (low, middle, high) = (all[0], all[(all.len() - 1) / 2], all[all.len() - 1]);
-        let imbalance = |scale: fn(f64) -> f64| {
-            ((scale(middle) - scale(low)) / (scale(high) - scale(low)) - 0.5).abs()
-        };
-        if low > 0.0 && high / low >= LOG_RATIO && imbalance(seldom_maths::ln) <= imbalance(|it| it)
-        {
+        let (low, high) = (all[0], all[all.len() - 1]);
+        if low > 0.0 && high / low >= LOG_RATIO && suits_logarithm(&all) {
             return Axis::log(low, high);
         }
         Axis::linear(low, high, all.iter().all(|it| it.fract() == 0.0))
@@ -142,7 +139,9 @@ impl Graph {
         let finite = || self.marks().filter(|mark| mark.y.is_finite());
         let positive = sorted(finite().map(|mark| mark.y).filter(|&it| it > 0.0));
         let is_log = matches!(positive[..], [low, .., high] if high / low >= LOG_RATIO)
-            && finite().all(|mark| mark.y >= 0.0);
+            && finite().all(|mark| mark.y >= 0.0)
+            // A curve that rises from 0, or falls to it at each test, says little there.
+            && (self.across != TIME || suits_logarithm(&positive));
         let shown = finite().filter(|mark| !is_log || mark.y > 0.0);
         let ends = sorted(shown.flat_map(|Mark { y, bounds, .. }| {
             bounds.map(|it| it.max(y - y.abs() / 2.0).min(y + 9.0 * y.abs()))
@@ -160,7 +159,7 @@ impl Graph {
         let hidden = self.marks().filter(|mark| !is_shown(mark)).count() as u64;
         let is_doubted = self.marks().filter(is_shown).any(|mark| !mark.is_converged);
         let notes = [
-            self.confidence.map(|it| format!("Bands: {} confidence at each point.", level(it))),
+            self.bands.as_ref().map(|it| format!("Bands: {it}.")),
             is_doubted.then(|| "Open circles: not converged.".into()),
             (hidden > 0)
                 .then(|| format!("Left out: {} at 0 or infinity.", counted(hidden, "point"))),
@@ -190,7 +189,7 @@ impl Graph {
                 chart.draw_series([ErrorBar::new_vertical(
                     only.x, lower, only.y, upper, colour, 7,
                 )])?;
-            } else if self.confidence.is_some() {
+            } else if self.bands.is_some() {
                 let band = Vec::from_iter(edge(0).chain(edge(1).rev()));
                 chart.draw_series([Polygon::new(band, colour.mix(0.22))])?;
             }
@@ -226,6 +225,15 @@ impl Graph {
             |from: u8, to: u8| (f64::from(from) * (1.0 - share) + f64::from(to) * share) as u8;
         RGBColor(mix(from.0, to.0), mix(from.1, to.1), mix(from.2, to.2))
     }
+}
+
+/// Whether the middle of some rising, positive `values` lies closer to the middle of a logarithmic axis.
+fn suits_logarithm(values: &[f64]) -> bool {
+    let (low, middle, high) = (values[0], values[(values.len() - 1) / 2], values[values.len() - 1]);
+    let imbalance = |scale: fn(f64) -> f64| {
+        ((scale(middle) - scale(low)) / (scale(high) - scale(low)) - 0.5).abs()
+    };
+    imbalance(seldom_maths::ln) <= imbalance(|it| it)
 }
 
 /// The distinct `values`, rising.

@@ -1,10 +1,15 @@
 //! A checked fault tree.
 
+mod element;
+mod leaf;
+
 use std::collections::{BTreeMap, BTreeSet};
 
-use seldom_model::{Definition, Distribution, Type};
-use seldom_source::{Diagnostic, Origin};
+use seldom_model::{Definition, Type};
+use seldom_source::Diagnostic;
 
+pub use self::element::{Element, Gate, Kind, Order, Policy, Rule};
+pub use self::leaf::{Leaf, ProofTest};
 use crate::Dialect;
 
 /// An index into [`Tree::elements`].
@@ -31,100 +36,9 @@ pub struct Tree {
     pub(crate) departs_from_ours: bool,
     /// Whether its leaves hold only their probabilities at the mission time.
     pub(crate) is_at_one_time: bool,
+    /// Whether some of its numbers are random deviates.
+    pub(crate) is_uncertain: bool,
     pub(crate) warnings: Vec<Diagnostic>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Element {
-    pub name: String,
-    pub origin: Origin,
-    pub kind: Kind,
-    pub inputs: Vec<Id>,
-    /// The gates that it feeds.
-    pub parents: Vec<Id>,
-    /// The rules that list it.
-    pub rules: Vec<Id>,
-    /// The input of a spare gate that it is dormant with; none if it is always active.
-    pub module: Option<Id>,
-    /// Whether it is the `or` of a dependent and its triggers, which are no part of its module.
-    pub is_dependent: bool,
-}
-
-#[derive(Clone, Debug)]
-pub enum Kind {
-    Leaf(Leaf),
-    Gate(Gate),
-    Rule(Rule),
-}
-
-/// An element that fails by the state of its inputs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Gate {
-    And,
-    Or,
-    /// It fails when this many inputs have.
-    Voting(usize),
-    /// It is down while its one input works.
-    Not,
-    /// It is down while just one of its two inputs is.
-    Xor,
-    PriorityAnd(Order),
-    PriorityOr(Order),
-    Spare,
-}
-
-/// How a priority gate judges the order of failures.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Order {
-    /// A tie is in order.
-    Inclusive,
-    /// A tie is out of order.
-    Exclusive,
-    /// A tie is in order, and inputs that have failed in order count as down until the last of
-    /// them is repaired.
-    UntilLastRepair,
-}
-
-/// An element that never fails itself, but acts on its inputs.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Rule {
-    /// The first input fails the others, with this probability.
-    Dependency(f64),
-    /// While the first input is down, the others age faster by this factor.
-    RateDependency(f64),
-    Sequence,
-    Mutex,
-    /// The time between inspections.
-    Inspection(Distribution),
-    RepairBox(Policy),
-}
-
-/// Which of the failed leaves a repairer takes next.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Policy {
-    Priority,
-    FirstCome,
-    Random,
-}
-
-#[derive(Clone, Debug)]
-pub struct Leaf {
-    /// The probability that it has failed at the start.
-    pub at_start: f64,
-    /// The probability that it ages at all.
-    pub can_age: f64,
-    pub phases: u32,
-    /// The length of a phase while it is active; none if that never ends.
-    pub active: Option<Distribution>,
-    /// The same while it is dormant.
-    pub dormant: Option<Distribution>,
-    /// Whether the file says how it behaves while dormant.
-    pub states_dormancy: bool,
-    /// Whether dormancy, dependencies and restrictions act on its last phase alone.
-    pub is_free_before_last_phase: bool,
-    /// The first phase that an inspection notices.
-    pub noticed_from: u32,
-    pub repair: Option<Distribution>,
 }
 
 /// What a tree consists of.
@@ -140,66 +54,6 @@ pub struct Size {
     pub repairable_leaves: usize,
     /// The most gates on a path from the top to a leaf.
     pub depth: usize,
-}
-
-impl Gate {
-    pub fn is_static(self) -> bool {
-        matches!(self, Self::And | Self::Or | Self::Voting(_) | Self::Not | Self::Xor)
-    }
-
-    /// Whether a failure below it can make it work.
-    pub fn negates(self) -> bool {
-        matches!(self, Self::Not | Self::Xor)
-    }
-}
-
-impl Leaf {
-    /// One that has failed from the start with this probability, and else never does.
-    pub fn of_chance(at_start: f64) -> Self {
-        Self {
-            at_start,
-            can_age: 1.0,
-            phases: 1,
-            active: None,
-            dormant: None,
-            states_dormancy: false,
-            is_free_before_last_phase: false,
-            noticed_from: 1,
-            repair: None,
-        }
-    }
-}
-
-impl Rule {
-    /// Whether its first input acts on the others.
-    pub fn has_trigger(self) -> bool {
-        matches!(self, Self::Dependency(_) | Self::RateDependency(_))
-    }
-}
-
-impl Element {
-    /// One that is not linked yet.
-    pub fn new(name: String, origin: Origin, kind: Kind, inputs: Vec<Id>) -> Self {
-        let (parents, rules) = (Vec::new(), Vec::new());
-        Self { name, origin, kind, inputs, parents, rules, module: None, is_dependent: false }
-    }
-
-    pub fn leaf(&self) -> Option<&Leaf> {
-        if let Kind::Leaf(leaf) = &self.kind { Some(leaf) } else { None }
-    }
-
-    pub fn gate(&self) -> Option<Gate> {
-        if let Kind::Gate(gate) = self.kind { Some(gate) } else { None }
-    }
-
-    pub fn rule(&self) -> Option<Rule> {
-        if let Kind::Rule(rule) = self.kind { Some(rule) } else { None }
-    }
-
-    /// Whether it is a leaf that ages differently while dormant, and can be dormant.
-    pub fn feels_dormancy(&self) -> bool {
-        self.module.is_some() && self.leaf().is_some_and(|leaf| leaf.active != leaf.dormant)
-    }
 }
 
 impl std::ops::Index<Id> for Tree {
@@ -256,7 +110,7 @@ impl Tree {
         self.constants.get(MISSION).copied()
     }
 
-    /// Whether any leaf is repaired or inspected.
+    /// Whether any leaf is repaired, inspected or tested.
     pub fn has_repairs(&self) -> bool {
         self.leaves().any(|(id, _)| self.is_repairable(id))
     }
@@ -271,12 +125,17 @@ impl Tree {
         self.is_at_one_time
     }
 
-    /// Whether it has no dynamic gate and no rule, so that its leaves are independent.
-    pub fn is_static(&self) -> bool {
-        self.elements.iter().all(|it| it.leaf().is_some() || it.gate().is_some_and(Gate::is_static))
+    /// Whether some of its numbers are random deviates.
+    pub fn is_uncertain(&self) -> bool {
+        self.is_uncertain
     }
 
-    pub(crate) fn has_negation(&self) -> bool {
+    pub(crate) fn has_tests(&self) -> bool {
+        self.leaves().any(|(_, leaf)| !leaf.tests.is_empty())
+    }
+
+    /// Whether it has a `not` or an `xor`.
+    pub fn has_negation(&self) -> bool {
         self.gates().any(|(_, gate)| gate.negates())
     }
 
@@ -362,9 +221,10 @@ impl Tree {
 
     fn is_inspected(&self, id: Id) -> bool {
         self.rules_of(id).any(|(_, rule)| matches!(rule, Rule::Inspection(_)))
+            || self[id].leaf().is_some_and(|leaf| !leaf.tests.is_empty())
     }
 
-    /// Whether `id` is a leaf whose repair takes time, and starts when an inspection finds it.
+    /// Whether `id` is a leaf whose repair takes time, and starts when an inspection or a test finds it.
     pub(crate) fn waits_to_be_found(&self, id: Id) -> bool {
         self[id].leaf().is_some_and(|leaf| leaf.repair.is_some()) && self.is_inspected(id)
     }

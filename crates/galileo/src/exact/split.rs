@@ -1,0 +1,202 @@
+//! A tree as one structure over independent events.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use seldom_solver::Error;
+use seldom_structure::{Chance, Effort, Exact, Gate as Node, Structure};
+
+use super::leaves::Lone;
+use super::module::Module;
+use super::partition::{Part, Partition};
+use super::{Means, Measure, Refusal, Result, Snapshot};
+use crate::Tree;
+use crate::tree::{Gate, Id};
+
+/// The most states of all modules together, which take about a gigabyte.
+const MOST_STATES: usize = 6_000_000;
+
+/// A tree, split for one [`Measure`]. A leaf, or the coin of a `pdep`, is the event of its own number.
+pub struct Split<'t> {
+    pub(super) tree: &'t Tree,
+    pub(super) measure: Measure,
+    pub(super) means: &'t Means<'t>,
+    pub(super) structure: Structure,
+    events: usize,
+    pub(super) leaves: Vec<(Id, Lone<'t>)>,
+    coins: BTreeMap<Id, f64>,
+    pub(super) modules: Vec<Module>,
+    /// The modules that are too large, or have no Markov chain.
+    pub unsolved: Vec<Unsolved>,
+}
+
+/// A module that has to be simulated.
+pub struct Unsolved {
+    /// The elements by which it is down.
+    pub outputs: Vec<String>,
+    /// Whether that takes all of them, and not just one.
+    pub needs_all: bool,
+    pub(super) event: usize,
+}
+
+impl Tree {
+    /// Its independent parts; none if it is one dynamic module, whose chain the solver takes as any other.
+    pub fn split<'t>(&'t self, measure: Measure, means: &'t Means) -> Result<Option<Split<'t>>> {
+        let mut lone = Vec::from_iter(self.elements.iter().map(|it| Lone::of(it.leaf()?, measure)));
+        let others = self.leaves().map(|it| it.0).filter(|&id| lone[id].is_none());
+        let (mut partition, mut alone) = (Partition::new(self, measure, others), BTreeSet::new());
+        loop {
+            let (top, parts) = partition.finish(&alone);
+            if top.is_empty() && !(measure.counts_failures() && measure.time().is_finite()) {
+                return Ok(None);
+            }
+            let mut split = Split {
+                tree: self,
+                measure,
+                means,
+                structure: Structure::default(),
+                events: self.elements.len(),
+                leaves: Vec::new(),
+                coins: BTreeMap::new(),
+                modules: Vec::new(),
+                unsolved: Vec::new(),
+            };
+            let (mut numbers, before) = (vec![0; self.elements.len()], alone.len());
+            split.add_modules(&parts, &mut numbers, &mut alone)?;
+            if alone.len() == before {
+                split.leaves.extend(top.iter().filter_map(|&id| Some((id, lone[id].take()?))));
+                top.iter().for_each(|&id| numbers[id] = split.add_element(id, &numbers));
+                split.structure.add(Node::AtLeast(1, vec![numbers[self.top]]));
+                return Ok(Some(split));
+            }
+        }
+    }
+}
+
+impl Split<'_> {
+    /// Gives the outputs of the `parts` their `numbers` in the structure. One with several outputs and no
+    /// chain is put among those that are to be one event `alone`.
+    fn add_modules(
+        &mut self,
+        parts: &[Part],
+        numbers: &mut [usize],
+        alone: &mut BTreeSet<Id>,
+    ) -> Result<()> {
+        let (tree, means, mut states) = (self.tree, self.means, 0);
+        let mut ranks = vec![0; tree.elements.len()];
+        tree.order.iter().enumerate().for_each(|(rank, &id)| ranks[id] = rank);
+        for part in parts {
+            let outputs = if part.is_one_event() { 1 } else { part.outputs.len() };
+            let gates =
+                match Module::new((tree, &ranks), part, self.measure, &means.budget, self.events) {
+                    Ok(_) if states > MOST_STATES => {
+                        return Err(Refusal::Module(Error::TooManyStates(states)));
+                    }
+                    Ok(module) => {
+                        (self.events, states) =
+                            (self.events + module.events(), states + module.chain.states());
+                        self.modules.push_mut(module).add_to(&mut self.structure, outputs)
+                    }
+                    Err(error @ Error::Stopped) => return Err(Refusal::Module(error)),
+                    Err(_) if outputs > 1 => {
+                        alone.insert(part.elements[0]);
+                        continue;
+                    }
+                    Err(error) if self.unsolved.len() == means.most_unsolved => {
+                        return Err(Refusal::Module(error));
+                    }
+                    Err(_) => {
+                        let outputs =
+                            part.outputs.iter().map(|&id| tree[id].name.clone()).collect();
+                        let (needs_all, event) = (part.joined_by == Some(Gate::And), self.events);
+                        self.unsolved.push(Unsolved { outputs, needs_all, event });
+                        self.events += 1;
+                        vec![self.structure.add(Node::Event(event))]
+                    }
+                };
+            part.outputs
+                .iter()
+                .zip(gates.iter().cycle())
+                .for_each(|(&id, &gate)| numbers[id] = gate);
+        }
+        Ok(())
+    }
+
+    /// Adds an element of the top, whose inputs have their `numbers`, and gives its own.
+    fn add_element(&mut self, id: Id, numbers: &[usize]) -> usize {
+        let (tree, structure) = (self.tree, &mut self.structure);
+        if let Some(gate) = tree[id].gate() {
+            return gate.add_to(structure, tree[id].inputs.iter().map(|&it| numbers[it]).collect());
+        }
+        let mut causes = vec![structure.add(Node::Event(id))];
+        for (trigger, dependency, chance) in tree.triggers(id) {
+            self.coins.insert(dependency, chance);
+            let coin = (chance < 1.0).then(|| structure.add(Node::Event(dependency)));
+            causes.push(
+                Gate::And.add_to(structure, coin.into_iter().chain([numbers[trigger]]).collect()),
+            );
+        }
+        Gate::Or.add_to(structure, causes)
+    }
+
+    /// Whether the probabilities of its diagram go round with proof tests.
+    pub fn has_tests(&self) -> bool {
+        self.leaves.iter().any(|(_, leaf)| matches!(leaf, Lone::Tested(_)))
+    }
+
+    /// Whether any event of its diagram has a known probability.
+    pub fn has_solved_part(&self) -> bool {
+        !self.leaves.is_empty() || !self.modules.is_empty()
+    }
+
+    /// The events at `time`. Those that are periodic then, or unsolved, are as likely as not.
+    pub(super) fn snapshot(&self, time: f64) -> Result<Snapshot> {
+        let counted = self.measure.counts_failures();
+        let frequencies = vec![0.0; if counted { self.events } else { 0 }];
+        let mut snapshot = Snapshot { chances: vec![Chance::new(0.5); self.events], frequencies };
+        self.coins.iter().for_each(|(&id, &chance)| snapshot.chances[id] = Chance::new(chance));
+        for (id, leaf) in &self.leaves {
+            if time.is_finite() || !matches!(leaf, Lone::Tested(_)) {
+                snapshot.set(*id, leaf.at(time, counted).ok_or(Error::TooLarge)?);
+            }
+        }
+        self.modules.iter().try_for_each(|module| module.enter(time, counted, &mut snapshot))?;
+        Ok(snapshot)
+    }
+
+    /// The whole diagram, with no bounds in its place.
+    pub(super) fn diagram(&self, snapshot: &Snapshot) -> Result<Arc<Exact>> {
+        let effort = Effort { steps_for_bounds: 0, ..self.means.effort };
+        Ok(self.means.diagrams.of(&self.structure, &snapshot.chances, effort)?)
+    }
+
+    pub(super) fn go_on(&self) -> Result<()> {
+        if (self.means.effort.go_on)() { Ok(()) } else { Err(Error::Stopped.into()) }
+    }
+}
+
+impl Snapshot {
+    pub(super) fn set(&mut self, event: usize, (chance, frequency): (Chance, f64)) {
+        self.chances[event] = chance;
+        self.frequencies.get_mut(event).into_iter().for_each(|own| *own = frequency);
+    }
+}
+
+impl Gate {
+    /// Adds a static gate with these `inputs` to `structure`, and gives its number.
+    fn add_to(self, structure: &mut Structure, inputs: Vec<usize>) -> usize {
+        let node = match self {
+            Self::Or | Self::And if inputs.len() == 1 => return inputs[0],
+            Self::Or | Self::House(false) => Node::AtLeast(1, inputs),
+            Self::Voting(needed) => Node::AtLeast(needed, inputs),
+            Self::Not => Node::Not(inputs[0]),
+            Self::Xor => {
+                let both = structure.add(Node::AtLeast(2, inputs.clone()));
+                let parts = [Node::AtLeast(1, inputs), Node::Not(both)];
+                Node::AtLeast(2, parts.map(|part| structure.add(part)).into())
+            }
+            _ => Node::AtLeast(inputs.len(), inputs),
+        };
+        structure.add(node)
+    }
+}
