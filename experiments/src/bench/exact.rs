@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+use seldom_maths::{exp_m1, ln_1p, square};
 use serde::Deserialize;
 
 use super::Finding;
@@ -95,9 +96,9 @@ fn pairs(program: &Path, slowness: f64) -> Result<Vec<Finding>> {
         &file,
         format!("toplevel Top; Top or{names};\n{}", String::from_iter((0..PAIRS).map(pair))),
     )?;
-    let hazard: f64 = (0..PAIRS).map(|it| -(-(-rate(it)).exp_m1().powi(2)).ln_1p()).sum();
+    let hazard: f64 = (0..PAIRS).map(|it| -ln_1p(-square(exp_m1(-rate(it))))).sum();
     let (constants, property, source) = ("T=1".into(), "unreliability".into(), String::new());
-    let row = Expected { file, value: Some(-(-hazard).exp_m1()), constants, property, source };
+    let row = Expected { file, value: Some(-exp_m1(-hazard)), constants, property, source };
     let runs = (0..ROUNDS).map(|_| row.solve(program)).collect::<Result<Vec<_>>>()?;
     let figure = |unit: &str, of: fn(&Usage) -> f64| {
         Finding::figure(

@@ -5,6 +5,7 @@
 
 mod average;
 mod diagrams;
+mod exponential;
 mod importance;
 mod leaves;
 mod mean_time;
@@ -18,8 +19,8 @@ use seldom_solver::{Algorithm, Budget, Solution};
 use seldom_structure::{Chance, Effort, Exact, Failure};
 
 pub use self::diagrams::Diagrams;
+pub(crate) use self::exponential::{ended, in_turn, lasting};
 pub use self::importance::Importance;
-pub(crate) use self::leaves::{ended, in_turn, lasting};
 pub use self::split::{Split, Unsolved};
 
 /// What is asked of the top. A time may be infinite.

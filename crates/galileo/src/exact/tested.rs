@@ -7,7 +7,7 @@ use seldom_maths::{exp, upper_quantile};
 use seldom_model::Distribution;
 use seldom_structure::Chance;
 
-use super::leaves::{NEVER, ended, in_turn};
+use super::exponential::{NEVER, ended, in_turn};
 use super::quadrature::integral;
 use crate::tree::Leaf;
 

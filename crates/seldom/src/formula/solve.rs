@@ -86,7 +86,7 @@ impl Model {
     ) -> Result<Vec<Solution>, Error> {
         self.check_constants()?;
         self.check_owns(property)?;
-        settings.check(self)?;
+        settings.check(self.is_uncertain())?;
         let limits = Limits::new(monitor.clone(), settings.time_limit);
         let mut solutions = self.solve_points(property, settings.curve, &limits, None)?;
         if let Some(draws) = settings.uncertainty {

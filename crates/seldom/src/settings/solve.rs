@@ -2,14 +2,14 @@
 
 use std::time::Duration;
 
-use crate::{Error, Model, Settings};
+use crate::{Error, Settings};
 
 /// More than the pixels of any plot.
 const MOST_POINTS: u32 = 100_000;
 /// The values of all draws are kept, for their quantiles. These take a few hundred megabytes.
 const MOST_VALUES: u64 = 10_000_000;
 
-/// What [`Model::solve_all`] finds beside one value, and how long it may take.
+/// What [`Model::solve_all`](crate::Model::solve_all) finds beside one value, and how long it may take.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct SolveSettings {
@@ -31,7 +31,8 @@ impl Default for SolveSettings {
 }
 
 impl SolveSettings {
-    pub(crate) fn check(&self, model: &Model) -> Result<(), Error> {
+    /// Checks them for a model that has deviates if it `is_uncertain`.
+    pub(crate) fn check(&self, is_uncertain: bool) -> Result<(), Error> {
         let points = self.curve.unwrap_or(1);
         let most = MOST_VALUES / u64::from(points.max(1));
         let (message, hint) = match self.uncertainty {
@@ -43,7 +44,7 @@ impl SolveSettings {
                 format!("--uncertainty must be from 2 to {most}"),
                 "10000 draws are enough for most trees",
             ),
-            Some(_) if !model.is_uncertain() => (
+            Some(_) if !is_uncertain => (
                 "--uncertainty needs a fault tree with an uncertain parameter".into(),
                 "declare one, as in `param rate~lognormal(median=1e-6, ef=3);`, and leave it out of `--const`",
             ),

@@ -32,7 +32,6 @@ use serde::{Deserialize, Serialize};
 pub(crate) use self::backend::{Backend, with_process};
 pub(crate) use self::cross_check::CrossCheck;
 pub(crate) use self::model::{Made, ModelQuery, Ready};
-use self::modules::Modules;
 pub(crate) use self::pilots::Pilots;
 pub(crate) use self::plan::for_process;
 pub(crate) use self::reduced::Reduced;
@@ -99,6 +98,23 @@ pub(crate) struct Pilot {
     pub variance: f64,
     /// That of one run.
     pub work: f64,
+}
+
+/// The modules of a tree that are simulated, and what they mean to its top.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Modules {
+    /// For each, that it is down.
+    pub goals: Vec<Expr>,
+    /// The probability of the top for each set of them that may be down.
+    pub table: Vec<f64>,
+}
+
+impl Modules {
+    fn is_consistent(&self) -> bool {
+        let fits =
+            self.goals.len() <= reduced::MOST_PARTS && self.table.len() == 1 << self.goals.len();
+        fits && self.table.iter().all(|it| (0.0..2.0).contains(it))
+    }
 }
 
 /// An engine with its data.

@@ -1,31 +1,18 @@
 //! The set-up for the top of a fault tree: exact where its modules allow, with runs only for the others.
 
-use seldom_galileo::{Means, Measure, Purpose, Split, Unsolved};
+use seldom_galileo::{Means, Measure, Purpose, Refusal, Split, Tree, Unsolved};
 use seldom_model::{Expr, FoldOp};
 use seldom_solver::{Budget, Solution, solve_within};
-use serde::{Deserialize, Serialize};
+use seldom_structure::Effort;
 
 use super::model::{Made, ModelQuery};
 use super::reduced::MOST_PARTS;
-use super::{Pilots, Setup};
+use super::{Modules, Pilots, Setup};
 use crate::model::OfTop;
 use crate::request::Abort;
 
-/// The modules of a tree that are simulated, and what they mean to its top.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Modules {
-    /// For each, that it is down.
-    pub goals: Vec<Expr>,
-    /// The probability of the top for each set of them that may be down.
-    pub table: Vec<f64>,
-}
-
-impl Modules {
-    pub fn is_consistent(&self) -> bool {
-        let fits = self.goals.len() <= MOST_PARTS && self.table.len() == 1 << self.goals.len();
-        fits && self.table.iter().all(|it| (0.0..2.0).contains(it))
-    }
-}
+/// The steps of a first attempt at a diagram, and at bounds on it: about a second each.
+const BRIEF: u64 = 5_000_000;
 
 impl<'m> ModelQuery<'m> {
     /// None unless the query is of the top of a tree, and at least a part of that has an exact value.
@@ -43,26 +30,37 @@ impl<'m> ModelQuery<'m> {
         let is_probability = matches!(measure, Measure::Unreliability(_) | Measure::Probability(_));
         let may_join = is_probability && !is_negated && !tree.has_negation();
         let go_on = || limits.reached().is_none();
-        let means = self.model.means(Budget::BRIEF, &go_on);
-        let means = Means { most_unsolved: if may_join { MOST_PARTS } else { 0 }, ..means };
-        let found = match tree.split(measure, &means) {
-            Ok(Some(split)) if !split.unsolved.is_empty() => {
-                return self.simulate_rest(&split, pilots);
+        let full = self.model.means(Budget::BRIEF, &go_on);
+        let most_unsolved = if may_join { MOST_PARTS } else { 0 };
+        // Close bounds will do, and often come long before a large diagram is whole.
+        for effort in [Effort { steps: BRIEF, steps_for_bounds: BRIEF, ..full.effort }, full.effort]
+        {
+            let means = Means { effort, most_unsolved, ..full.clone() };
+            let found = match tree.split(measure, &means) {
+                Ok(Some(split)) if !split.unsolved.is_empty() => {
+                    return self.simulate_rest(&split, pilots);
+                }
+                Ok(Some(split)) => split.value(measure.time(), is_negated),
+                Ok(None) => self.whole_chain(tree),
+                Err(refusal) => Err(refusal),
+            };
+            limits.check()?;
+            let is_close =
+                |it: &Solution| it.error[0] <= asked.rel_error * it.complement.unwrap_or(it.value);
+            match found {
+                Ok(found) if !found.is_truncated || is_close(&found) => {
+                    return Ok(Some((Setup::of_tree(&found, self.query), None)));
+                }
+                Ok(_) | Err(Refusal::Diagram(_)) => {}
+                Err(_) => break,
             }
-            Ok(Some(split)) => split.value(measure.time(), is_negated).ok(),
-            Ok(None) if tree.has_repairs() => {
-                solve_within(self.simplest, self.query, Budget::BRIEF).ok()
-            }
-            Ok(None) => {
-                solve_within(&tree.model(Purpose::TopAlone)?, self.query, Budget::BRIEF).ok()
-            }
-            Err(_) => None,
-        };
-        limits.check()?;
-        let is_close =
-            |it: &Solution| it.error[0] <= asked.rel_error * it.complement.unwrap_or(it.value);
-        let found = found.filter(|it| !it.is_truncated || is_close(it));
-        Ok(found.map(|found| (Setup::of_tree(&found, self.query), None)))
+        }
+        Ok(None)
+    }
+
+    fn whole_chain(&self, tree: &Tree) -> Result<Solution, Refusal> {
+        let reduced = (!tree.has_repairs()).then(|| tree.model(Purpose::TopAlone).ok()).flatten();
+        Ok(solve_within(reduced.as_ref().unwrap_or(self.simplest), self.query, Budget::BRIEF)?)
     }
 
     fn simulate_rest(&self, split: &Split, pilots: &mut Pilots) -> Result<Option<Made<'m>>, Abort> {

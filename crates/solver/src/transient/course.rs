@@ -64,7 +64,7 @@ impl Course {
             let steps = self.readings.len() / width;
             if steps as f64 > most {
                 return Err(Error::TooManySteps(length));
-            } else if (steps + 1) % Budget::stride(visits as usize) == 0 {
+            } else if (steps + 1).is_multiple_of(Budget::stride(visits as usize)) {
                 budget.report(size, (steps as f64 / length).min(1.0))?;
             }
             self.readings.extend(read(&self.chances));

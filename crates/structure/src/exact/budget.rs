@@ -1,4 +1,4 @@
-//! The steps that are left for bounds.
+//! The steps that are left for bounds, or for the search for an order.
 
 use super::Failure;
 use super::bdd::GoOn;

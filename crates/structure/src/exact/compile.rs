@@ -2,12 +2,17 @@
 
 use super::Failure;
 use super::bdd::{Bdd, Edge, GoOn};
+use super::budget::Budget;
 use super::order::{ORDERS, Region};
 
 /// The steps that each order gets in the first round. Most modules need no more in any order.
 const FIRST_STEPS: u64 = 30_000;
 /// The factor on the steps from one round to the next, in which the order that lags most drops out.
 const GROWTH: u64 = 3;
+/// After so many rounds, an order that a local search has made of the leading one joins the race. The search
+/// takes up to so many operations, which is a third of a second.
+const PLAIN_ROUNDS: u32 = 2;
+const SEARCH: u64 = 500_000_000;
 /// The nodes below which none are dropped.
 const FEW_NODES: usize = 1 << 16;
 
@@ -50,6 +55,7 @@ impl<'r> Attempt<'r> {
         let mut most =
             FIRST_STEPS + 8 * region.gates.iter().map(|it| it.1.len() as u64).sum::<u64>();
         let (mut running, mut waiting) = (Vec::<Self>::new(), 0..ORDERS);
+        let mut rounds = 0;
         loop {
             let is_last = running.len() == 1 || most >= steps;
             for place in 0..if waiting.is_empty() { running.len() } else { ORDERS } {
@@ -63,7 +69,12 @@ impl<'r> Attempt<'r> {
                 return Ok(running.swap_remove(0));
             }
             running.truncate(running.len() * 2 / 3);
-            most *= GROWTH;
+            (most, rounds) = (most * GROWTH, rounds + 1);
+            if rounds == PLAIN_ROUNDS {
+                let budget = &mut Budget::new(u64::MAX, go_on);
+                let levels = region.arranged(&running[0].levels, SEARCH, budget)?;
+                running.insert(0, Self::new(region, last_readers, levels, go_on));
+            }
         }
     }
 

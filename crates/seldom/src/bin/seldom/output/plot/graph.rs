@@ -117,7 +117,7 @@ impl Graph {
             None => rows[0].confidence.map(|it| format!("{} confidence at each point", level(it))),
         };
         let across = along.unwrap_or(TIME).into();
-        (!lines.is_empty()).then(|| Self { property, across, bands, lines })
+        (!lines.is_empty()).then_some(Self { property, across, bands, lines })
     }
 
     fn marks(&self) -> impl Iterator<Item = &Mark> {
