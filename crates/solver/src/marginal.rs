@@ -20,21 +20,25 @@ pub struct Marginal {
 }
 
 impl Marginal {
-    /// Lists the states of `model`, in which a run ends where it `stops`. There are at most 52 `conditions`.
+    /// Lists the states of `model`, in which a run ends where it `stops`, within a `share` of the memory
+    /// of the `budget`. There are at most 52 `conditions`.
     pub fn new(
         model: &Model,
         conditions: &[Expr],
         stops: Expr,
-        budget: &Budget,
+        (budget, share): (&Budget, f64),
     ) -> Result<Self, Error> {
         let digit = |(bit, holds): (usize, &Expr)| {
             Expr::choice(holds.clone(), ((1_u64 << bit) as f64).into(), 0.0.into())
         };
         let pattern = Expr::fold(FoldOp::Sum, conditions.iter().enumerate().map(digit));
-        let scope = Scope { model, budget, most_states: usize::MAX };
+        let mut for_listing = budget.clone();
+        for_listing.bytes = (share * budget.bytes as f64) as usize;
+        let scope = Scope { model, budget: &for_listing, most_states: usize::MAX };
         let listing =
             Listing { scope, stops, horizon: f64::INFINITY, rewards: [Reward::in_states(pattern)] };
-        let (chain, [shown]) = listing.explore()?;
+        let (mut chain, [shown]) = listing.explore()?;
+        chain.budget = budget.clone();
         let mut patterns = Vec::from_iter(shown.iter().map(|&it| it as u64));
         patterns.sort_unstable_by(|one, other| other.cmp(one));
         patterns.dedup();

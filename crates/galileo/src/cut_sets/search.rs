@@ -2,7 +2,7 @@
 
 use super::Analysis;
 use crate::Tree;
-use crate::tree::{Id, Rule};
+use crate::tree::{Gate, Id, Rule};
 
 /// As many as a reader takes in at once. They are also all that is kept of a part of the tree
 /// that shares nothing, since the likeliest sets of the top then need no others.
@@ -36,8 +36,10 @@ impl<'t> Search<'t> {
         for &id in &tree.order {
             let only_mends = |(_, rule)| matches!(rule, Rule::Inspection(_) | Rule::RepairBox(_));
             let is_own = |&input: &Id| is_independent[input] && tree[input].parents.len() == 1;
-            is_independent[id] =
-                tree.rules_of(id).all(only_mends) && tree[id].inputs.iter().all(is_own);
+            // The empty cut set lies in every other.
+            is_independent[id] = tree[id].gate() != Some(Gate::House(true))
+                && tree.rules_of(id).all(only_mends)
+                && tree[id].inputs.iter().all(is_own);
         }
         Self { tree, chances, is_independent, dropped: None, work: 0 }
     }

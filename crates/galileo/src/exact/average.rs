@@ -75,7 +75,10 @@ fn mean(
         }
     }
     let corners = distinct(corners, slack)?;
-    let mut allowed = vec![f64::MIN_POSITIVE; fitted];
+    // Time is counted in periods, so that no area underflows.
+    let corners = Vec::from_iter(corners.iter().map(|corner| corner / period));
+    let (height, mut allowed) =
+        (|share: f64| height(share * period), vec![f64::MIN_POSITIVE; fitted]);
     for &[from, to] in corners.array_windows() {
         let share = TOLERANCE * (to - from) / corners.len() as f64;
         add(&mut allowed, share, &height(from.midpoint(to))?);
@@ -83,9 +86,9 @@ fn mean(
     let mut means = Vec::new();
     for &[from, to] in corners.array_windows() {
         // At a corner itself, rounding would decide on which side it is read.
-        let areas = integral(height, [from + slack, to - slack], &allowed)?;
+        let areas = integral(&height, [from + SAME, to - SAME], &allowed)?;
         means.resize(areas.len(), 0.0);
-        add(&mut means, (to - from) / (to - from - 2.0 * slack) / period, &areas);
+        add(&mut means, (to - from) / (to - from - 2.0 * SAME), &areas);
     }
     Ok(means)
 }

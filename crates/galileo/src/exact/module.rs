@@ -29,7 +29,7 @@ impl Module {
         (tree, ranks): (&Tree, &[usize]),
         part: &Part,
         measure: Measure,
-        budget: &Budget,
+        budget: (&Budget, f64),
         first_event: usize,
     ) -> Result<Self, Error> {
         let own = tree.part(part, ranks);

@@ -18,7 +18,7 @@ pub struct Part {
     /// In rising order.
     pub elements: Vec<Id>,
     pub outputs: Vec<Id>,
-    /// The `and` or `or` that alone reads several outputs, which then count as one.
+    /// The kind of the `and` or `or` that alone reads several outputs, which then count as one.
     pub joined_by: Option<Gate>,
 }
 
@@ -29,6 +29,7 @@ impl Part {
     }
 }
 
+#[derive(Clone)]
 pub struct Partition<'t> {
     tree: &'t Tree,
     measure: Measure,
@@ -128,6 +129,15 @@ impl<'t> Partition<'t> {
         self.tree[id].inputs.iter().copied().chain(triggers).collect()
     }
 
+    /// The gate of the same kind that `id` is a mere part of, or else itself.
+    fn outermost(&self, mut id: Id) -> Id {
+        let tree = self.tree;
+        while tree.has_one_reader(id) && tree[tree[id].parents[0]].gate() == tree[id].gate() {
+            id = tree[id].parents[0];
+        }
+        id
+    }
+
     /// The elements of the top, each after those that it reads. Any that cannot stay is taken.
     fn walk(&mut self) -> Vec<Id> {
         let (tree, mut order) = (self.tree, Vec::new());
@@ -159,8 +169,8 @@ impl<'t> Partition<'t> {
     }
 
     /// The elements of the top, each after those that it reads, and the modules that they read. A module
-    /// with one of the elements `alone` grows until it is one event.
-    pub fn finish(&mut self, alone: &BTreeSet<Id>) -> (Vec<Id>, Vec<Part>) {
+    /// with one of the `grown` elements grows until it is one event.
+    pub fn finish(&mut self, grown: &BTreeSet<Id>) -> (Vec<Id>, Vec<Part>) {
         let tree = self.tree;
         loop {
             let before = self.links.iter().flatten().count();
@@ -187,7 +197,9 @@ impl<'t> Partition<'t> {
                 part.outputs.sort_unstable();
                 part.outputs.dedup();
                 readers.dedup();
-                let is_joined = readers.len() == 1 && part.outputs.len() > 1;
+                let whole = self.outermost(readers[0]);
+                let is_joined =
+                    part.outputs.len() > 1 && readers.iter().all(|&it| self.outermost(it) == whole);
                 part.joined_by = tree[readers[0]]
                     .gate()
                     .filter(|it| is_joined && matches!(it, Gate::And | Gate::Or));
@@ -195,7 +207,7 @@ impl<'t> Partition<'t> {
                 let must_be_one = self.measure.counts_failures()
                     || self.measure.is_of_first_failure() && recovers
                     || part.outputs.len() > MOST_OUTPUTS
-                    || part.elements.iter().any(|id| alone.contains(id));
+                    || part.elements.iter().any(|id| grown.contains(id));
                 if must_be_one && !part.is_one_event() {
                     // The highest reader may yet join what is left.
                     taken.extend_from_slice(&readers[..(readers.len() - 1).max(1)]);

@@ -16,6 +16,10 @@ use crate::tree::{Gate, Id};
 /// The most states of all modules together, which take about a gigabyte.
 const MOST_STATES: usize = 6_000_000;
 
+/// A module with several outputs may have far more states than it has once it has grown to one event, whose
+/// failure ends the chain; or far fewer. So both are tried in turn, with these shares of the memory.
+const SHARES: [f64; 4] = [1.0 / 4096.0, 1.0 / 256.0, 1.0 / 16.0, 1.0];
+
 /// A tree, split for one [`Measure`]. A leaf, or the coin of a `pdep`, is the event of its own number.
 pub struct Split<'t> {
     pub(super) tree: &'t Tree,
@@ -44,10 +48,12 @@ impl Tree {
     pub fn split<'t>(&'t self, measure: Measure, means: &'t Means) -> Result<Option<Split<'t>>> {
         let mut lone = Vec::from_iter(self.elements.iter().map(|it| Lone::of(it.leaf()?, measure)));
         let others = self.leaves().map(|it| it.0).filter(|&id| lone[id].is_none());
-        let (mut partition, mut alone) = (Partition::new(self, measure, others), BTreeSet::new());
+        let smallest = Partition::new(self, measure, others);
+        let (mut partition, mut grown, mut round) = (smallest.clone(), BTreeSet::new(), 0);
         loop {
-            let (top, parts) = partition.finish(&alone);
-            if top.is_empty() && !(measure.counts_failures() && measure.time().is_finite()) {
+            let (top, parts) = partition.finish(&grown);
+            let has_solver = !measure.counts_failures() || measure.time().is_infinite();
+            if top.is_empty() && has_solver && (grown.is_empty() || round + 1 == SHARES.len()) {
                 return Ok(None);
             }
             let mut split = Split {
@@ -61,65 +67,79 @@ impl Tree {
                 modules: Vec::new(),
                 unsolved: Vec::new(),
             };
-            let (mut numbers, before) = (vec![0; self.elements.len()], alone.len());
-            split.add_modules(&parts, &mut numbers, &mut alone)?;
-            if alone.len() == before {
-                split.leaves.extend(top.iter().filter_map(|&id| Some((id, lone[id].take()?))));
-                top.iter().for_each(|&id| numbers[id] = split.add_element(id, &numbers));
-                split.structure.add(Node::AtLeast(1, vec![numbers[self.top]]));
-                return Ok(Some(split));
+            let mut numbers = vec![0; self.elements.len()];
+            match split.add_modules(&parts, &mut numbers, &grown, SHARES[round])? {
+                Outcome::Grow(more) if more.is_empty() => {
+                    split.leaves.extend(top.iter().filter_map(|&id| Some((id, lone[id].take()?))));
+                    top.iter().for_each(|&id| numbers[id] = split.add_element(id, &numbers));
+                    split.structure.add(Node::AtLeast(1, vec![numbers[self.top]]));
+                    return Ok(Some(split));
+                }
+                Outcome::Grow(more) => grown.extend(more),
+                Outcome::NeedsMemory => {
+                    (partition, grown, round) = (smallest.clone(), BTreeSet::new(), round + 1)
+                }
             }
         }
     }
 }
 
+/// What is to be done once the chains of the modules have been listed.
+enum Outcome {
+    /// The modules with these elements are to grow until each is one event.
+    Grow(Vec<Id>),
+    NeedsMemory,
+}
+
 impl Split<'_> {
-    /// Gives the outputs of the `parts` their `numbers` in the structure. One with several outputs and no
-    /// chain is put among those that are to be one event `alone`.
+    /// Gives the outputs of the `parts` their `numbers` in the structure. Those with several outputs, and
+    /// those that hold one of the `grown` elements, get a `share` of the memory.
     fn add_modules(
         &mut self,
         parts: &[Part],
         numbers: &mut [usize],
-        alone: &mut BTreeSet<Id>,
-    ) -> Result<()> {
-        let (tree, means, mut states) = (self.tree, self.means, 0);
+        grown: &BTreeSet<Id>,
+        share: f64,
+    ) -> Result<Outcome> {
+        let (tree, means, mut states, mut more) = (self.tree, self.means, 0, Vec::new());
         let mut ranks = vec![0; tree.elements.len()];
         tree.order.iter().enumerate().for_each(|(rank, &id)| ranks[id] = rank);
         for part in parts {
             let outputs = if part.is_one_event() { 1 } else { part.outputs.len() };
-            let gates =
-                match Module::new((tree, &ranks), part, self.measure, &means.budget, self.events) {
-                    Ok(_) if states > MOST_STATES => {
-                        return Err(Refusal::Module(Error::TooManyStates(states)));
-                    }
-                    Ok(module) => {
-                        (self.events, states) =
-                            (self.events + module.events(), states + module.chain.states());
-                        self.modules.push_mut(module).add_to(&mut self.structure, outputs)
-                    }
-                    Err(error @ Error::Stopped) => return Err(Refusal::Module(error)),
-                    Err(_) if outputs > 1 => {
-                        alone.insert(part.elements[0]);
-                        continue;
-                    }
-                    Err(error) if self.unsolved.len() == means.most_unsolved => {
-                        return Err(Refusal::Module(error));
-                    }
-                    Err(_) => {
-                        let outputs =
-                            part.outputs.iter().map(|&id| tree[id].name.clone()).collect();
-                        let (needs_all, event) = (part.joined_by == Some(Gate::And), self.events);
-                        self.unsolved.push(Unsolved { outputs, needs_all, event });
-                        self.events += 1;
-                        vec![self.structure.add(Node::Event(event))]
-                    }
-                };
+            let is_tried = outputs > 1 || part.elements.iter().any(|id| grown.contains(id));
+            let budget = (&means.budget, if is_tried { share } else { 1.0 });
+            let gates = match Module::new((tree, &ranks), part, self.measure, budget, self.events) {
+                Ok(_) if states > MOST_STATES => {
+                    return Err(Refusal::Module(Error::TooManyStates(states)));
+                }
+                Ok(module) => {
+                    (self.events, states) =
+                        (self.events + module.events(), states + module.chain.states());
+                    self.modules.push_mut(module).add_to(&mut self.structure, outputs)
+                }
+                Err(error @ Error::Stopped) => return Err(Refusal::Module(error)),
+                Err(_) if outputs > 1 => {
+                    more.push(part.elements[0]);
+                    continue;
+                }
+                Err(_) if budget.1 < 1.0 => return Ok(Outcome::NeedsMemory),
+                Err(error) if self.unsolved.len() == means.most_unsolved => {
+                    return Err(Refusal::Module(error));
+                }
+                Err(_) => {
+                    let outputs = part.outputs.iter().map(|&id| tree[id].name.clone()).collect();
+                    let (needs_all, event) = (part.joined_by == Some(Gate::And), self.events);
+                    self.unsolved.push(Unsolved { outputs, needs_all, event });
+                    self.events += 1;
+                    vec![self.structure.add(Node::Event(event))]
+                }
+            };
             part.outputs
                 .iter()
                 .zip(gates.iter().cycle())
                 .for_each(|(&id, &gate)| numbers[id] = gate);
         }
-        Ok(())
+        Ok(Outcome::Grow(more))
     }
 
     /// Adds an element of the top, whose inputs have their `numbers`, and gives its own.

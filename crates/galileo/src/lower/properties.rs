@@ -79,7 +79,7 @@ impl Tree {
             "unreliability" => !self.has_tests(),
             "mttf" => self.has_lives() && !self.has_tests(),
             "frequency" => self.has_tests(),
-            "probability" => self.is_at_one_time,
+            "probability" => self.is_at_one_time || self.has_tests() && self.mission().is_some(),
             _ => true,
         }
     }

@@ -1,12 +1,12 @@
 //! A query at the times of a curve.
 
 use seldom_galileo::Measure;
-use seldom_model::{Horizon, Property, Query};
+use seldom_model::{Horizon, Property, Query, Timing};
 
 use crate::{Error, Model};
 
 impl Model {
-    /// So many `points` up to the time bound of `property`. The long run of a tree's top is followed up to
+    /// So many `points` up to the time bound of `property`, and each step of a DTMC once. The long run of a tree's top is followed up to
     /// the mission time.
     pub(super) fn curve_times(&self, property: &Property, points: u32) -> Result<Vec<f64>, Error> {
         let end = match &property.formula.quantities[..] {
@@ -32,7 +32,12 @@ impl Model {
             };
             Error::input(format!("--curve needs one time bound, and {name} has none or more"), hint)
         })?;
-        Ok((1..=points).map(|point| end * (f64::from(point) / f64::from(points))).collect())
+        let times = (1..=points).map(|point| end * f64::from(point) / f64::from(points));
+        let is_discrete = self.network.timing == Timing::Steps;
+        let mut times =
+            Vec::from_iter(times.map(|it| if is_discrete { it.floor() } else { it.min(end) }));
+        times.dedup();
+        Ok(times)
     }
 }
 

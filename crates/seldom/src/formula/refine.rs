@@ -57,6 +57,11 @@ pub(super) fn estimate(
             ),
             "ask for its parts one by one",
         ));
+    } else if settings.explain && property.0.formula.quantities[0].counts_exits {
+        return Err(Error::input(
+            "--explain does not take the frequency, which is counted by the repairs of the top",
+            "ask for the causes of `mttf` or of `unavailability`",
+        ));
     }
     let part = |index| {
         let mut part = Part::new(model, property, index, request)?;

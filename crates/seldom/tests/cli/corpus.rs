@@ -157,6 +157,11 @@ fn open_psa_trees_have_their_values_cut_sets_and_importances() {
         let found = run("solve", &file)[0]["estimate"].as_f64().unwrap();
         assert!((found / value - 1.0).abs() < 1e-5, "{file}: {found}, not {value}");
     }
+    // It is too large for a diagram, so its interval is proven. Closer bounds lie within it.
+    let (wide, close) = (&run("estimate", "nus9601.xml")[0], &run("solve", "nus9601.xml")[0]);
+    let [value, error] = ["estimate", "error_bound"].map(|it| close[it].as_f64().unwrap());
+    assert!(wide["converged"] == true && wide["runs"] == 0 && error < 0.005 * value, "{close}");
+    assert!(wide["lower"].as_f64() < Some(value) && Some(value) < wide["upper"].as_f64(), "{wide}");
     assert_eq!(run("cutsets", "baobab1.xml").len(), 46_188);
     let measures = run("importance", "chinese.xml");
     let first = measures.iter().find(|it| it["event"] == "e1").unwrap();

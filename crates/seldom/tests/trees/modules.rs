@@ -117,6 +117,20 @@ fn a_trigger_joins_no_leaves_that_only_static_gates_read() {
     assert_close(solve(&model, "unreliability"), 0.5e-12 + powi(-exp_m1(-1.0), 60));
 }
 
+/// Spare gates with one pool: what any of 24 might do takes millions of states, and what is left before the
+/// second fails a few thousand.
+#[test]
+fn a_module_grows_if_that_makes_its_chain_smaller() {
+    let names = String::from_iter((0..24).map(|it| format!(" G{it}")));
+    let gate =
+        |it| format!("G{it} or W{it} X{it}; W{it} wsp A{it} S; A{it} lambda=0.01; X{it} lambda=0;");
+    let model =
+        tree(&format!("Top vot2{names}; S lambda=0; {}", String::from_iter((0..24).map(gate))));
+    let (down, up) = (-exp_m1(-0.01), exp(-0.01));
+    let fewer = powi(up, 24) + 24.0 * down * powi(up, 23) + 276.0 * down * down * powi(up, 22);
+    assert_close(solve(&model, "unreliability"), 1.0 - fewer);
+}
+
 #[test]
 fn crews_that_share_nothing_have_a_mean_time_however_stiff_they_are() {
     let pair = |it| {
@@ -152,6 +166,8 @@ fn a_house_event_switches_a_branch_and_is_in_no_cut_set() {
         let sets = model.cut_sets(None, 0.0).unwrap();
         assert_eq!(Vec::from_iter(sets.likeliest().map(|it| it.leaves.concat())), single);
     }
+    let bypass = tree("Top and B G; G or H A; H house=true; A prob=0.1; B prob=0.2;");
+    assert_eq!(bypass.check().unwrap().tree.unwrap().cut_sets.len(), 1);
     let spare = tree("Top wsp H A; H house=true; A lambda=2 dorm=0;");
     assert_close(solve(&spare, "unreliability"), -exp_m1(-2.0));
 }
