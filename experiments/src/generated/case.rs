@@ -36,7 +36,9 @@ pub struct Case {
 impl Case {
     /// With the value of the numerical solver, which must be quick on this model.
     pub fn solved(extension: &'static str, text: String, property: String) -> Option<Self> {
-        let model = Model::parse(&format!("generated.{extension}"), &text, &[]);
+        // The default method solves a tree by its modules too. Under a dynamic gate, it is one chain.
+        let whole = text.replace("toplevel", "toplevel Whole; Whole pand");
+        let model = Model::parse(&format!("generated.{extension}"), &whole, &[]);
         let model = model.expect("a family writes valid models");
         let asked = model.property(&property).expect("a family writes valid properties");
         let solution = model.solve(&asked).ok()?;

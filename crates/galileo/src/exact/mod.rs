@@ -124,7 +124,7 @@ impl Split<'_> {
         let found = match self.measure {
             Measure::MeanTime => Solution::of_diagram(self.mean_time()?)?,
             Measure::Frequency(_) => {
-                // The top fails when an event happens that decides it (Schneeweiss 1981).
+                // The top fails when an event happens that decides it.
                 let sum = |diagram: &Exact, now: &Snapshot| {
                     let slopes = diagram.slopes(&now.chances);
                     vec![slopes.iter().zip(&now.frequencies).map(|(slope, own)| slope * own).sum()]
