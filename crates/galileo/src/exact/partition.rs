@@ -92,7 +92,7 @@ impl<'t> Partition<'t> {
     }
 
     /// The element that stands for the module of `id`, if that is in one.
-    pub fn module_of(&mut self, mut id: Id) -> Option<Id> {
+    fn module_of(&mut self, mut id: Id) -> Option<Id> {
         while let next = self.links[id]?
             && next != id
         {
@@ -113,11 +113,8 @@ impl<'t> Partition<'t> {
                 // An `fdep` has no coin, so its other dependents need only see the trigger.
                 let is_trigger_alone =
                     tree[id].rule() == Some(Rule::Dependency(1.0)) && self.is_like_or(id);
-                open.extend(tree[id].inputs.iter().take(if is_trigger_alone {
-                    1
-                } else {
-                    usize::MAX
-                }));
+                let inputs = &tree[id].inputs;
+                open.extend(if is_trigger_alone { &inputs[..1] } else { inputs });
                 open.extend(tree.triggers(id).map(|(_, dependency, _)| dependency));
             }
         }

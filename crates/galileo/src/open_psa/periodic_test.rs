@@ -29,45 +29,33 @@ pub struct PeriodicTest {
 impl PeriodicTest {
     /// That of `tag`, with these `arguments` before the time.
     pub fn new(tag: &Tag, arguments: &[f64]) -> Result<Self> {
-        let all = match *arguments {
-            [rate, period, first] => {
-                [rate, 0.0, f64::INFINITY, period, first, 0.0, 0.0, 1.0, 1.0, 0.0]
-            }
-            [rate, repair, period, first] => {
-                [rate, 0.0, repair, period, first, 0.0, 0.0, 1.0, 1.0, 0.0]
-            }
+        let short = |rate, repair, period, first| {
+            [rate, 0.0, repair, period, first, 0.0, 0.0, 1.0, 1.0, 0.0]
+        };
+        let all: [f64; 10] = match *arguments {
+            [rate, period, first] => short(rate, f64::INFINITY, period, first),
+            [rate, repair, period, first] => short(rate, repair, period, first),
             _ => arguments.try_into().map_err(|_| tag.miscounted("4, 5 or 11"))?,
         };
-        let [
-            rate,
-            rate_in_test,
-            repair,
-            period,
-            first,
-            harm,
-            duration,
-            available,
-            coverage,
-            bad_restart,
-        ] = all;
-        if harm.max(coverage).max(bad_restart) > 1.0 || duration >= period {
+        let test = Self {
+            rate: all[0],
+            rate_in_test: all[1],
+            repair: all[2],
+            period: all[3],
+            first: all[4],
+            harm: all[5],
+            duration: all[6],
+            is_available_in_test: all[7] != 0.0,
+            coverage: all[8],
+            bad_restart: all[9],
+        };
+        if test.harm.max(test.coverage).max(test.bad_restart) > 1.0 || test.duration >= test.period
+        {
             return Err(tag.error("these arguments do not fit `periodic-test`").with_hint(
                 "a test is shorter than the time between two, and no probability is above 1",
             ));
         }
-        let is_available_in_test = available != 0.0;
-        Ok(Self {
-            rate,
-            rate_in_test,
-            repair,
-            period,
-            first,
-            harm,
-            duration,
-            is_available_in_test,
-            coverage,
-            bad_restart,
-        })
+        Ok(test)
     }
 
     /// The probability that it is down at `time`. At the start of a test, it is that from just before.

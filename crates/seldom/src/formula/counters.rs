@@ -1,5 +1,5 @@
-//! Reward bounds and exits from a set of states as counters among the variables, so that the solver and the engines need not know
-//! of them.
+//! Reward bounds and exits from a set of states as counters among the variables, so that the solver
+//! and the engines need not know of them.
 
 use std::borrow::Cow;
 

@@ -1,13 +1,13 @@
 //! A query at the times of a curve.
 
 use seldom_galileo::Measure;
-use seldom_model::{Horizon, Property, Query, Timing};
+use seldom_model::{Expr, Horizon, Property, Query, Timing};
 
 use crate::{Error, Model};
 
 impl Model {
-    /// So many `points` up to the time bound of `property`, and each step of a DTMC once. The long run of a tree's top is followed up to
-    /// the mission time.
+    /// So many `points` up to the time bound of `property`, and each step of a DTMC once. The long run of
+    /// a tree's top is followed up to the mission time.
     pub(super) fn curve_times(&self, property: &Property, points: u32) -> Result<Vec<f64>, Error> {
         let end = match &property.formula.quantities[..] {
             [only] => match (self.of_top(property, &only.query), &only.query) {
@@ -51,12 +51,9 @@ pub(super) fn at_time(query: &Query, time: f64) -> Query {
         Query::Until { stay, goal, earliest, .. } => {
             Query::Until { stay, goal, earliest: earliest.min(time), deadline: Some(time) }
         }
-        Query::Share { goal, .. } => Query::Until {
-            stay: seldom_model::Expr::Bool(true),
-            goal,
-            earliest: time,
-            deadline: Some(time),
-        },
+        Query::Share { goal, .. } => {
+            Query::Until { stay: Expr::Bool(true), goal, earliest: time, deadline: Some(time) }
+        }
         Query::Reward { reward, horizon: Horizon::At(_) } => {
             Query::Reward { reward, horizon: Horizon::At(time) }
         }

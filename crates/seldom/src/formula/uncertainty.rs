@@ -25,7 +25,7 @@ pub struct Uncertainty {
     /// What 95% of them lie below.
     #[serde(serialize_with = "serialize_number")]
     pub q95: f64,
-    /// The standard error of the mean.
+    /// The standard error of the mean; 0 if that is infinite.
     pub mean_error: f64,
     /// Their number.
     pub draws: u32,
@@ -86,7 +86,7 @@ impl Uncertainty {
             q05,
             q50,
             q95,
-            mean_error: scale * (variance / count).sqrt(),
+            mean_error: if mean.is_finite() { scale * (variance / count).sqrt() } else { 0.0 },
             draws: values.len() as u32,
         }
     }
