@@ -6,6 +6,7 @@
 mod average;
 mod diagrams;
 mod exponential;
+mod forced;
 mod importance;
 mod leaves;
 mod mean_time;
@@ -60,6 +61,8 @@ pub enum Refusal {
     Value(seldom_solver::Error),
     /// The proof tests do not repeat within a time that can be followed.
     NoCommonPeriod,
+    /// The modules would have to be solved anew for too many leaves.
+    TooManyLeaves,
 }
 
 impl From<Failure> for Refusal {
@@ -146,9 +149,13 @@ impl Split<'_> {
                 between(diagram.bounds(&chances))?
             }
         };
-        let states = self.modules.iter().map(|module| module.chain.states()).sum();
+        let states = self.states();
         let method = if states == 0 { Algorithm::Diagram } else { Algorithm::Modules };
         Ok(Solution { states, method, ..found })
+    }
+
+    fn states(&self) -> usize {
+        self.modules.iter().map(|module| module.chain.states()).sum()
     }
 
     /// The probability of the top for each set of the [`Self::unsolved`] modules that may be down. The

@@ -20,6 +20,7 @@ const FEW_STATES: usize = 2_000_000;
 
 pub struct Module {
     pub chain: Marginal,
+    pub leaves: Vec<Id>,
     first_event: usize,
 }
 
@@ -43,7 +44,9 @@ impl Module {
         if count > MOST_PATTERNS || is_slow && measure.time().is_infinite() {
             return Err(Error::TooManyStates(chain.states()));
         }
-        Ok(Self { chain, first_event })
+        let leaves =
+            part.elements.iter().copied().filter(|&id| tree[id].leaf().is_some()).collect();
+        Ok(Self { chain, leaves, first_event })
     }
 
     /// The number of its events. The last pattern needs none.

@@ -46,13 +46,27 @@ pub struct Unsolved {
 impl Tree {
     /// Its independent parts; none if it is one dynamic module, whose chain the solver takes as any other.
     pub fn split<'t>(&'t self, measure: Measure, means: &'t Means) -> Result<Option<Split<'t>>> {
+        // The solver has no frequency at a time.
+        self.split_or_leave(
+            measure,
+            means,
+            !measure.counts_failures() || measure.time().is_infinite(),
+        )
+    }
+
+    /// The same, but a tree that is one module is left only if it `has_solver`.
+    pub(super) fn split_or_leave<'t>(
+        &'t self,
+        measure: Measure,
+        means: &'t Means,
+        has_solver: bool,
+    ) -> Result<Option<Split<'t>>> {
         let mut lone = Vec::from_iter(self.elements.iter().map(|it| Lone::of(it.leaf()?, measure)));
         let others = self.leaves().map(|it| it.0).filter(|&id| lone[id].is_none());
         let smallest = Partition::new(self, measure, others);
         let (mut partition, mut grown, mut round) = (smallest.clone(), BTreeSet::new(), 0);
         loop {
             let (top, parts) = partition.finish(&grown);
-            let has_solver = !measure.counts_failures() || measure.time().is_infinite();
             if top.is_empty() && has_solver && (grown.is_empty() || round + 1 == SHARES.len()) {
                 return Ok(None);
             }

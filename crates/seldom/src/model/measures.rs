@@ -1,7 +1,8 @@
 //! The importance measures of the basic events of a fault tree.
 
-use seldom_galileo::{Importance, Measure, Refusal};
+use seldom_galileo::{Importance, Refusal};
 use seldom_solver::Budget;
+use seldom_source::Diagnostic;
 use serde::Serialize;
 
 use super::modules::refusal;
@@ -43,8 +44,8 @@ pub struct EventImportance {
 }
 
 impl Model {
-    /// The exact importance measures of a fault tree without dynamic modules: at the mission time if one
-    /// is given, and else in the long run.
+    /// The exact importance measures of a fault tree: at the mission time if one is given, and else in the
+    /// long run.
     pub fn importance_measures(&self) -> Result<ImportanceMeasures, Error> {
         let tree = self.tree_for("has importance measures")?;
         let (time, by_runs) =
@@ -56,19 +57,12 @@ impl Model {
                 hint,
             ));
         }
-        let means = self.means(Budget::BRIEF, &|| true);
-        let split = tree.split(Measure::Probability(time.unwrap_or(f64::INFINITY)), &means);
-        let (top, leaves) = match split.and_then(|it| it.map_or(Ok(None), |it| it.importances())) {
-            Ok(Some(found)) => found,
-            Ok(None) | Err(Refusal::Module(_)) => {
-                let message =
-                    "importance measures need leaves that are independent and have closed forms";
-                let hint = "that rules out dynamic gates, most rules, and at a mission time a repaired leaf that \
-                            has not two rates";
-                return Err(Error::input(message, format!("{hint}; {by_runs}")));
-            }
-            Err(other) => return Err(refusal(other, by_runs)),
-        };
+        let means = self.means(Budget::FULL, &|| true);
+        let (top, leaves) =
+            tree.importances(time.unwrap_or(f64::INFINITY), &means).map_err(|it| match it {
+                Refusal::Module(error) => Diagnostic::from(error).with_hint(by_runs).into(),
+                other => refusal(other, by_runs),
+            })?;
         if top < seldom_solver::SMALLEST {
             let message = "the probability of the top is 0, or too small to compute";
             return Err(Error::input(message, "importance measures are ratios to it"));

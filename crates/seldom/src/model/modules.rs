@@ -113,6 +113,10 @@ pub(super) fn refusal(refusal: Refusal, hint: &str) -> Error {
     match refusal {
         Refusal::Diagram(Failure::TooLarge | Failure::Stopped) => too_large(hint),
         Refusal::Module(error) | Refusal::Value(error) => Diagnostic::from(error).into(),
+        Refusal::TooManyLeaves => Error::input(
+            "the dynamic modules are too large to be solved anew for each of their leaves",
+            hint,
+        ),
         Refusal::NoCommonPeriod => Error::input(
             "the proof tests have no common period that is short enough to average over",
             "round the times between tests to multiples of one another, or use `seldom estimate`",

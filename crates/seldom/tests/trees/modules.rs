@@ -172,6 +172,54 @@ fn a_house_event_switches_a_branch_and_is_in_no_cut_set() {
     assert_close(solve(&spare, "unreliability"), -exp_m1(-2.0));
 }
 
+fn measures(model: &Model) -> Vec<(String, [f64; 6])> {
+    let events = model.importance_measures().unwrap().events.into_iter();
+    let mut all = Vec::from_iter(events.map(|it| {
+        (
+            it.event,
+            [it.probability, it.birnbaum, it.criticality, it.fussell_vesely, it.raw, 1.0 / it.rrw],
+        )
+    }));
+    all.sort_by(|one, other| one.0.cmp(&other.0));
+    all
+}
+
+#[test]
+fn a_leaf_in_a_module_is_important_by_what_its_loss_and_its_perfection_do() {
+    let (one, both) = (1.0 - exp(-1.0), 1.0 - 2.0 * exp(-1.0));
+    let found =
+        measures(&tree("Top and S V; S csp A B; A lambda=1; B lambda=1 dorm=0; V prob=0.1;"));
+    for ((_, found), truths) in found.iter().zip([
+        [one, 0.1 * one, 1.0, 1.0, one / both, 0.0],
+        [both, 0.1 * one, 1.0, 1.0, one / both, 0.0],
+        [0.1, both, 1.0, 1.0, 10.0, 0.0],
+    ]) {
+        found.iter().zip(truths).for_each(|(&found, truth)| assert_close(found, truth));
+    }
+    // A leaf that is out for good keeps the crew from no other.
+    let crew =
+        "toplevel Top; Top and A B; Crew rbox fcfs A B; A lambda=1 repair=3; B lambda=1 repair=3;";
+    assert_close(measures(&Model::parse("crew.dft", crew, &[]).unwrap())[0].1[1], 0.25);
+}
+
+#[test]
+fn independent_leaves_are_as_important_in_a_module_as_outside() {
+    let mut random = ChaCha8Rng::seed_from_u64(5);
+    for _ in 0..60 {
+        let text = random_tree(&mut random, &["and", "or", "vot2"], &LEAVES[..8]);
+        let inside = measures(&tree(&text.replace("toplevel", "Top pand")));
+        let outside = measures(&tree(&text.replace("toplevel", "Top or")));
+        assert_eq!(inside.len(), outside.len(), "{text}");
+        for ((name, one), (_, other)) in inside.iter().zip(&outside) {
+            let agree = one
+                .iter()
+                .zip(other)
+                .all(|(one, other)| (one - other).abs() < 1e-8 * other.max(1.0));
+            assert!(agree, "{text}{name}: {one:?}, not {other:?}");
+        }
+    }
+}
+
 #[test]
 fn an_estimate_is_exact_where_all_modules_are() {
     let model = spares(40, "vot3");

@@ -111,7 +111,6 @@ fn the_cut_sets_of_a_dynamic_tree_follow_dependencies_round_a_cycle() {
     let sets = model.cut_sets(None, 0.0).unwrap();
     let found = Vec::from_iter(sets.likeliest().map(|it| it.leaves.concat()));
     assert_eq!(found, ["BD", "BC", "AD", "AC"]);
-    assert!(model.importance_measures().is_err());
 }
 
 #[test]

@@ -18,7 +18,7 @@ Examples:
   seldom importance plant.xml
   seldom importance plant.dft --const T=8760 --plot importance.svg --format csv";
 
-/// Rank the basic events of a fault tree without dynamic gates: Birnbaum, criticality, Fussell-Vesely, RAW and RRW
+/// Rank the basic events of a fault tree: Birnbaum, criticality, Fussell-Vesely, RAW and RRW
 #[derive(clap::Args)]
 #[command(after_help = MORE)]
 pub struct Args {
