@@ -149,6 +149,23 @@ pub enum Query {
 }
 
 impl Query {
+    /// The same with `time` in place of its bound, or of the long run. A ratio has neither.
+    pub fn at_time(&self, time: f64) -> Self {
+        match self.clone() {
+            Self::Until { stay, goal, earliest, .. } => {
+                Self::Until { stay, goal, earliest: earliest.min(time), deadline: Some(time) }
+            }
+            Self::Share { goal, .. } => {
+                Self::Until { stay: Expr::Bool(true), goal, earliest: time, deadline: Some(time) }
+            }
+            Self::Reward { reward, horizon: Horizon::At(_) } => {
+                Self::Reward { reward, horizon: Horizon::At(time) }
+            }
+            Self::Reward { reward, .. } => Self::Reward { reward, horizon: Horizon::UpTo(time) },
+            ratio @ Self::Ratio { .. } => ratio,
+        }
+    }
+
     /// The states that it is after: its goal, or else those in which something may be counted.
     pub fn goal(&self) -> Expr {
         match self {

@@ -16,7 +16,7 @@ use seldom_structure::Effort;
 use crate::Tree;
 use crate::tree::{Gate, Id, Rule};
 pub use all::AllCutSets;
-use search::Search;
+use search::{SHOWN, Search};
 use single_points::SinglePoints;
 
 /// About a second's work on a diagram.
@@ -72,7 +72,7 @@ impl Tree {
         let names = |ids: Vec<Id>| ids.into_iter().map(|id| self[id].name.clone()).collect();
         if self.has_negation() {
             let all = self.all_cut_sets(usize::MAX, 0.0, BRIEF).ok();
-            let likeliest = all.iter().flat_map(AllCutSets::likeliest).take(10).collect();
+            let likeliest = all.iter().flat_map(AllCutSets::likeliest).take(SHOWN).collect();
             return CutSets {
                 single_points: names(single),
                 likeliest,

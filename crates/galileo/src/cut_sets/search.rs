@@ -6,7 +6,7 @@ use crate::tree::{Gate, Id, Rule};
 
 /// As many as a reader takes in at once. They are also all that is kept of a part of the tree
 /// that shares nothing, since the likeliest sets of the top then need no others.
-const SHOWN: usize = 10;
+pub const SHOWN: usize = 10;
 /// How many are kept elsewhere. The work at an `and` grows with the square of this.
 const KEPT: usize = 150;
 /// The events that may be copied and compared: about half a second. After that only [`SHOWN`] sets

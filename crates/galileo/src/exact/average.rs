@@ -68,7 +68,7 @@ fn mean(
     for leaf in tested {
         for start in (0..(period / leaf.period).round() as usize).map(|it| it as f64 * leaf.period)
         {
-            corners.extend(leaf.corners().map(|corner| start + corner).take(3 * MOST_INSTANTS));
+            corners.extend(leaf.corners().map(|corner| start + corner));
             if corners.len() > 8 * MOST_INSTANTS {
                 corners = distinct(corners, slack)?;
             }

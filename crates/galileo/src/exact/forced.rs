@@ -1,7 +1,7 @@
 //! Trees that differ from one in a single leaf, or in their top.
 
 use crate::Tree;
-use crate::tree::{Element, Gate, Id, Kind, Leaf, Rule};
+use crate::tree::{Gate, Id, Kind, Leaf, Rule};
 
 impl Tree {
     /// The leaf `id` never fails by itself.
@@ -28,12 +28,9 @@ impl Tree {
 
     /// Its top is the `and` of these `inputs`.
     pub(super) fn with_top(&self, mut inputs: Vec<Id>) -> Self {
-        let (mut tree, top) = (self.clone(), self.elements.len());
+        let mut tree = self.clone();
         inputs.dedup();
-        inputs.iter().for_each(|&input| tree.elements[input].parents.push(top));
-        let Element { name, origin, .. } = self[self.top].clone();
-        tree.elements.push(Element::new(name, origin, Kind::Gate(Gate::And), inputs));
-        tree.order.push(top);
-        Self { top, ..tree }
+        tree.add_top(Gate::And, inputs);
+        tree
     }
 }

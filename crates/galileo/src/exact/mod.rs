@@ -23,6 +23,7 @@ pub use self::diagrams::Diagrams;
 pub(crate) use self::exponential::{ended, in_turn, lasting};
 pub use self::importance::Importance;
 pub use self::split::{Split, Unsolved};
+pub(crate) use self::tested::after_periods;
 
 /// What is asked of the top. A time may be infinite.
 #[derive(Clone, Copy, Debug, PartialEq)]

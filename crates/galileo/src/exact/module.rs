@@ -9,7 +9,7 @@ use seldom_structure::{Chance, Gate as Node, Structure};
 
 use super::partition::Part;
 use super::{Measure, Snapshot};
-use crate::tree::{Element, Gate, Id, Kind};
+use crate::tree::{Element, Gate, Id};
 use crate::{Purpose, Tree};
 
 /// The most patterns of a module.
@@ -108,24 +108,18 @@ impl Tree {
                 ..Element::new(it.name.clone(), it.origin.clone(), it.kind.clone(), inputs)
             }
         };
-        let mut elements = Vec::from_iter(part.elements.iter().map(copy));
+        let elements = Vec::from_iter(part.elements.iter().map(copy));
         // The order of the gates decides which claims a spare first, so it is kept.
         let mut order =
             Vec::from_iter((0..elements.len()).filter(|&id| elements[id].rule().is_none()));
         order.sort_by_key(|&id| ranks[part.elements[id]]);
         let outputs = all(&part.outputs);
-        let top = if outputs.len() == 1 { outputs[0] } else { elements.len() };
+        let (top, (constants, warnings)) = (outputs[0], Default::default());
+        let mut tree = Self { elements, top, order, constants, warnings, ..*self };
         if outputs.len() > 1 {
             // Unlike an `and`, a voting gate does not give up its inputs when one can no longer fail.
-            let (first, gate) =
-                (&elements[outputs[0]], part.joined_by.unwrap_or(Gate::Voting(outputs.len())));
-            let gate =
-                Element::new(first.name.clone(), first.origin.clone(), Kind::Gate(gate), outputs);
-            gate.inputs.iter().for_each(|&output| elements[output].parents.push(top));
-            elements.push(gate);
-            order.push(top);
+            tree.add_top(part.joined_by.unwrap_or(Gate::Voting(outputs.len())), outputs);
         }
-        let (constants, warnings) = Default::default();
-        Self { elements, top, order, constants, warnings, ..*self }
+        tree
     }
 }

@@ -116,8 +116,7 @@ impl Split<'_> {
         share: f64,
     ) -> Result<Outcome> {
         let (tree, means, mut states, mut more) = (self.tree, self.means, 0, Vec::new());
-        let mut ranks = vec![0; tree.elements.len()];
-        tree.order.iter().enumerate().for_each(|(rank, &id)| ranks[id] = rank);
+        let ranks = tree.ranks();
         for part in parts {
             let outputs = if part.is_one_event() { 1 } else { part.outputs.len() };
             let is_tried = outputs > 1 || part.elements.iter().any(|id| grown.contains(id));

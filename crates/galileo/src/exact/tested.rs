@@ -117,14 +117,9 @@ impl Tested {
             0 => after(self.at_start, [ended(self.rate * time), Chance::ONE]),
             count if count < lead.len() => self.after_test(count - 1, self.at_start, time),
             _ => {
-                let (mut down, mut change) = (self.at_first, self.changes[self.tests.len()]);
-                let mut periods = (time - lead[self.first_periodic]).div_euclid(self.period);
-                while periods >= 1.0 && periods.is_finite() {
-                    down = if periods % 2.0 == 1.0 { after(down, change) } else { down };
-                    (change, periods) =
-                        (change.map(|it| after(it, change)), (periods / 2.0).floor());
-                }
-                self.in_period(down, time)
+                let change = self.changes[self.tests.len()];
+                let periods = (time - lead[self.first_periodic]).div_euclid(self.period);
+                self.in_period(after_periods(self.at_first, change, periods, after), time)
             }
         };
         (down, self.rate * down.no)
@@ -166,6 +161,21 @@ impl Tested {
 fn after(down: Chance, [if_up, if_down]: Change) -> Chance {
     let Chance { yes, no } = down.mix(if_up, if_down);
     Chance { yes: yes / (yes + no), no: no / (yes + no) }
+}
+
+/// The `state` after so many whole `periods`, by repeated squaring. The `change` over one holds the state
+/// that follows from each pure one, and `after` applies it.
+pub fn after_periods<S: Copy, const N: usize>(
+    mut state: S,
+    mut change: [S; N],
+    mut periods: f64,
+    after: impl Fn(S, [S; N]) -> S,
+) -> S {
+    while periods >= 1.0 && periods.is_finite() {
+        state = if periods % 2.0 == 1.0 { after(state, change) } else { state };
+        (change, periods) = (change.map(|it| after(it, change)), (periods / 2.0).floor());
+    }
+    state
 }
 
 /// That within `span`, a repair with this `law` has ended and the leaf has failed again at `rate`.

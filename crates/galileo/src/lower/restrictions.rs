@@ -12,8 +12,7 @@ use crate::tree::{Id, Rule, closure};
 impl Lowering<'_> {
     pub fn add_restrictions(&mut self) -> Result<()> {
         let tree = self.tree;
-        let mut ranks = vec![0; tree.elements.len()];
-        tree.order.iter().enumerate().for_each(|(rank, &id)| ranks[id] = rank);
+        let ranks = tree.ranks();
         for (id, rule) in tree.rules().filter(|it| matches!(it.1, Rule::Sequence | Rule::Mutex)) {
             let inputs = &tree[id].inputs;
             let below = tree.below(inputs.iter().copied());

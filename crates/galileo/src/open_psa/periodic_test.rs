@@ -2,7 +2,7 @@
 
 use super::xml::Tag;
 use crate::Result;
-use crate::exact::{ended, in_turn};
+use crate::exact::{after_periods, ended, in_turn};
 
 /// The probabilities that it works, has a hidden failure and is in repair.
 type State = [f64; 3];
@@ -60,19 +60,15 @@ impl PeriodicTest {
 
     /// The probability that it is down at `time`. At the start of a test, it is that from just before.
     pub fn down(&self, time: f64) -> f64 {
-        let mut state = after([1.0, 0.0, 0.0], &self.waiting(self.rate, time.min(self.first)));
+        let mut state = after([1.0, 0.0, 0.0], self.waiting(self.rate, time.min(self.first)));
         if time > self.first {
-            let mut periods = ((time - self.first) / self.period).ceil() - 1.0;
+            let periods = ((time - self.first) / self.period).ceil() - 1.0;
             let span = time - self.first - periods * self.period;
             if span <= self.duration && !self.is_available_in_test {
                 return 1.0;
             }
-            let mut change = self.since_test(self.period);
-            while periods >= 1.0 && periods.is_finite() {
-                state = if periods % 2.0 == 1.0 { after(state, &change) } else { state };
-                (change, periods) = (change.map(|it| after(it, &change)), (periods / 2.0).floor());
-            }
-            state = after(state, &self.since_test(span.max(0.0)));
+            state = after_periods(state, self.since_test(self.period), periods, after);
+            state = after(state, self.since_test(span.max(0.0)));
         }
         state[1] + state[2]
     }
@@ -81,7 +77,7 @@ impl PeriodicTest {
     fn since_test(&self, span: f64) -> Change {
         let start = [[1.0 - self.harm, self.harm, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
         let during = self.waiting(self.rate_in_test, span.min(self.duration));
-        let change = start.map(|it| after(it, &during));
+        let change = start.map(|it| after(it, during));
         if span <= self.duration && self.duration > 0.0 {
             return change;
         }
@@ -90,7 +86,7 @@ impl PeriodicTest {
             [0.0, 1.0 - self.coverage, self.coverage],
             [0.0, 0.0, 1.0],
         ];
-        change.map(|it| after(after(it, &end), &self.waiting(self.rate, span - self.duration)))
+        change.map(|it| after(after(it, end), self.waiting(self.rate, span - self.duration)))
     }
 
     /// The change over a `span` in which it fails at `rate`.
@@ -106,7 +102,7 @@ impl PeriodicTest {
 }
 
 /// It is scaled to add up to 1, or else rounding errors would grow with each squaring.
-fn after(state: State, change: &Change) -> State {
+fn after(state: State, change: Change) -> State {
     let later = [0, 1, 2].map(|to| (0..3).map(|from| state[from] * change[from][to]).sum::<f64>());
     later.map(|chance| chance / later.iter().sum::<f64>())
 }

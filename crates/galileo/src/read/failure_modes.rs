@@ -60,6 +60,9 @@ pub fn shares(group: &GroupText, numbers: &Numbers) -> Result<Vec<f64>> {
 
 /// Gives each of the `groups` its leaves. The tree must be linked, and stays so.
 pub fn common_causes(tree: &mut Tree, groups: &[Group]) -> Result<()> {
+    if groups.is_empty() {
+        return Ok(());
+    }
     let (mut names, mut causes) = (Names::of(tree), BTreeMap::<Id, Vec<Id>>::new());
     let mut taken = BTreeSet::from_iter(groups.iter().map(|group| group.id));
     for Group { id, members, shares } in groups {

@@ -129,6 +129,9 @@ fn cycle_error(tree: &Tree, cycle: &[Id]) -> Diagnostic {
 
 /// Checks that no dynamic gate and no rule reads a gate that negates.
 pub fn check_negations(tree: &Tree) -> Result<()> {
+    if !tree.has_negation() {
+        return Ok(());
+    }
     let is_dynamic = |&id: &Id| {
         tree[id].rule().is_some() || tree[id].gate().is_some_and(|gate| !gate.is_static())
     };

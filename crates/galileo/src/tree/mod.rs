@@ -242,6 +242,22 @@ impl Tree {
         }
         heights
     }
+
+    /// For each leaf and gate, its place in the order.
+    pub(crate) fn ranks(&self) -> Vec<usize> {
+        let mut ranks = vec![0; self.elements.len()];
+        self.order.iter().enumerate().for_each(|(rank, &id)| ranks[id] = rank);
+        ranks
+    }
+
+    /// Makes a new `gate` over these `inputs` the top, under the name of the old one.
+    pub(crate) fn add_top(&mut self, gate: Gate, inputs: Vec<Id>) {
+        let Element { name, origin, .. } = self[self.top].clone();
+        self.top = self.elements.len();
+        inputs.iter().for_each(|&input| self.elements[input].parents.push(self.top));
+        self.elements.push(Element::new(name, origin, Kind::Gate(gate), inputs));
+        self.order.push(self.top);
+    }
 }
 
 /// `roots` and all that `next` leads to from them.

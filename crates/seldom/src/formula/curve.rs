@@ -1,7 +1,7 @@
 //! A query at the times of a curve.
 
 use seldom_galileo::Measure;
-use seldom_model::{Expr, Horizon, Property, Query, Timing};
+use seldom_model::{Horizon, Property, Query, Timing};
 
 use crate::{Error, Model};
 
@@ -43,21 +43,4 @@ impl Model {
 
 fn is_long_run(measure: Measure) -> bool {
     matches!(measure, Measure::Probability(f64::INFINITY) | Measure::Frequency(f64::INFINITY))
-}
-
-/// `query` with `time` in place of its bound, or of the long run.
-pub(super) fn at_time(query: &Query, time: f64) -> Query {
-    match query.clone() {
-        Query::Until { stay, goal, earliest, .. } => {
-            Query::Until { stay, goal, earliest: earliest.min(time), deadline: Some(time) }
-        }
-        Query::Share { goal, .. } => {
-            Query::Until { stay: Expr::Bool(true), goal, earliest: time, deadline: Some(time) }
-        }
-        Query::Reward { reward, horizon: Horizon::At(_) } => {
-            Query::Reward { reward, horizon: Horizon::At(time) }
-        }
-        Query::Reward { reward, .. } => Query::Reward { reward, horizon: Horizon::UpTo(time) },
-        other @ Query::Ratio { .. } => other,
-    }
 }

@@ -10,7 +10,6 @@ use seldom_splitting::Stream;
 use serde::Serialize;
 
 use super::counters::with_counters;
-use super::curve::at_time;
 use crate::arithmetic::{Arithmetic, Enclosure, Overlap};
 use crate::model::OfTop;
 use crate::request::Limits;
@@ -165,7 +164,7 @@ impl Model {
             };
             parts.push(match times {
                 Some(times) => {
-                    times.iter().map(|&it| solve(&at_time(&query, it))).collect::<Result<_, _>>()?
+                    times.iter().map(|&it| solve(&query.at_time(it))).collect::<Result<_, _>>()?
                 }
                 None => vec![solve(&query)?],
             });

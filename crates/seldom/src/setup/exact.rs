@@ -141,23 +141,12 @@ pub(super) fn zero_times(model: &Model, query: &Query, times: &[f64]) -> Vec<f64
     const MOST_TIMES: usize = 100;
     let mut zeros = Vec::new();
     for &time in times.iter().take(MOST_TIMES).filter(|_| model.timing == Timing::Steps) {
-        let mut earlier = query.clone();
-        let is_instant = match &mut earlier {
-            Query::Until { earliest, deadline, .. } => {
-                (*earliest, *deadline) = (earliest.min(time), Some(time));
-                *earliest > 0.0
-            }
-            Query::Reward { horizon: horizon @ Horizon::At(_), .. } => {
-                *horizon = Horizon::At(time);
-                true
-            }
-            Query::Reward { horizon, .. } => {
-                *horizon = Horizon::UpTo(time);
-                false
-            }
+        let is_instant = match query {
+            Query::Until { earliest, .. } => earliest.min(time) > 0.0,
+            Query::Reward { horizon, .. } => matches!(horizon, Horizon::At(_)),
             _ => break,
         };
-        match solve_within(model, &earlier, Budget::BRIEF) {
+        match solve_within(model, &query.at_time(time), Budget::BRIEF) {
             Ok(found) if found.value == 0.0 && found.error == [0.0; 2] => zeros.push(time),
             Ok(_) if is_instant => {}
             _ => break,
