@@ -7,6 +7,7 @@
 
 mod evaluation;
 mod interval;
+mod kept;
 mod measure;
 mod moments;
 mod quantile;
@@ -18,6 +19,7 @@ mod vector;
 
 pub use evaluation::{Evaluation, Shortfall};
 pub use interval::{Interval, IntervalMethod};
+pub use kept::KeptVectors;
 pub use measure::{Measure, Range};
 pub use moments::Moments;
 pub use ratio::RatioMoments;

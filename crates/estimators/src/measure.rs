@@ -49,6 +49,12 @@ impl Measure {
         Self { numerator, denominator: Some(denominator), range }
     }
 
+    /// The numerator and the denominator in one vector of `sums`. A mean has the denominator 1.
+    pub fn terms(&self, sums: &[f64]) -> [f64; 2] {
+        let entry = |index: usize| sums.get(index).copied().unwrap_or(0.0);
+        [entry(self.numerator), self.denominator.map_or(1.0, entry)]
+    }
+
     /// What `samples` say of the value. It is nothing for a ratio that lacks the first sum.
     pub fn summary(&self, samples: &VectorMoments) -> Summary {
         match self.denominator {

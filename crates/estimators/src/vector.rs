@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::ratio::Marginal;
-use crate::{Moments, RatioMoments};
+use crate::{KeptVectors, Moments, RatioMoments};
 
 /// The moments of each entry of a stream of vectors, and the co-moment of each with the first.
 ///
@@ -14,12 +14,32 @@ pub struct VectorMoments {
     first: Moments,
     /// Each later entry, with its co-moment.
     others: Vec<(Moments, f64)>,
+    #[serde(skip)]
+    kept: Option<KeptVectors>,
 }
 
 impl VectorMoments {
+    /// From now on it also keeps the single vectors. They are not serialised.
+    pub fn keep_vectors(&mut self) {
+        self.kept.get_or_insert_default();
+    }
+
+    /// Gives up the vectors that it has kept, if it keeps them.
+    pub fn take_vectors(&mut self) -> Option<KeptVectors> {
+        self.kept.take()
+    }
+
+    /// No vectors yet, for a part of the stream that will be merged into this.
+    pub fn new_part(&self) -> Self {
+        Self { kept: self.kept.as_ref().map(|_| KeptVectors::default()), ..Self::default() }
+    }
+
     /// Adds a vector of finite `sums`.
     #[inline]
     pub fn push(&mut self, sums: &[f64]) {
+        if let Some(kept) = &mut self.kept {
+            kept.push(sums);
+        }
         if sums.len() <= 1 && self.others.is_empty() {
             return self.first.push(sums.first().copied().unwrap_or(0.0));
         }
@@ -33,6 +53,9 @@ impl VectorMoments {
 
     /// Adds all vectors of `other`.
     pub fn merge(&mut self, other: &Self) {
+        if let (Some(ours), Some(theirs)) = (&mut self.kept, &other.kept) {
+            ours.append(theirs);
+        }
         self.widen(other.others.len());
         let first = Marginal::merge(&mut self.first, &other.first);
         for (index, (entry, comoment)) in self.others.iter_mut().enumerate() {
@@ -86,6 +109,6 @@ impl VectorMoments {
 /// Vectors of one entry.
 impl From<Moments> for VectorMoments {
     fn from(first: Moments) -> Self {
-        Self { first, others: Vec::new() }
+        Self { first, ..Self::default() }
     }
 }

@@ -62,7 +62,7 @@ pub use model::{
 pub use monitor::{Monitor, Phase, Progress};
 pub use property::Property;
 pub use result::{
-    Cause, Complement, Constants, CurvePoint, Decision, Estimate, Level, Method, PathStep,
+    Cause, Complement, Constants, CurvePoint, Decision, Estimate, Level, Method, PathStep, Sample,
     Snapshot, WarningKind,
 };
 pub use seldom_galileo::Dialect;

@@ -46,11 +46,14 @@ pub(crate) struct Sampled {
     pub history: Vec<Snapshot>,
     /// The events at which the samples could first be trusted.
     pub trusted_since: Option<u64>,
+    /// The processor time of the runs.
+    #[serde(default)]
+    pub cpu_seconds: f64,
 }
 
 impl From<Samples> for Sampled {
     fn from(samples: Samples) -> Self {
-        Self { samples, history: Vec::new(), trusted_since: None }
+        Self { samples, history: Vec::new(), trusted_since: None, cpu_seconds: 0.0 }
     }
 }
 

@@ -115,7 +115,8 @@ impl<R: Runner> Sampler<R> {
                     break;
                 }
                 let cancelled = || first_halted.load(Relaxed) < chunk || (round.cancelled)();
-                let (part, result) = round.chunk(&mut *runner, chunk as u64, &cancelled);
+                let part = Tally { samples: tally.samples.new_part(), ..Tally::default() };
+                let (part, result) = round.chunk(&mut *runner, chunk as u64, part, &cancelled);
                 if result.is_err() {
                     first_halted.fetch_min(chunk, Relaxed);
                 }
@@ -144,6 +145,7 @@ impl Round<'_> {
         Round { chunk: self.runs.end - self.runs.start, runs: self.runs.clone(), ..*self }.chunk(
             runner,
             0,
+            Tally::default(),
             self.cancelled,
         )
     }
@@ -152,11 +154,12 @@ impl Round<'_> {
         &self,
         runner: &mut R,
         chunk: u64,
+        mut tally: Tally,
         cancelled: Cancel,
     ) -> (Tally, Result<(), Halt>) {
         let first = self.runs.start + chunk * self.chunk;
         let mut meter = Meter::new(self.budget, cancelled);
-        let (mut scratch, mut tally) = (R::Scratch::default(), Tally::default());
+        let mut scratch = R::Scratch::default();
         let result = (first..self.runs.end.min(first + self.chunk)).try_for_each(|number| {
             let (random, hits) =
                 (Stream::new(self.seed, self.purpose, number), tally.samples.first().hits());

@@ -52,6 +52,12 @@ impl Arithmetic {
         self.value = self.value.substitute(&mut { replace });
     }
 
+    /// Whether the number shown is one minus its quantity, if it is either that or the quantity itself.
+    pub fn shows_complement(&self) -> Option<bool> {
+        let forms = [Expr::Variable(0), one_minus(0), Expr::from(1.0) - one_minus(0)];
+        forms.iter().position(|it| it == self.shown()).map(|negations| negations == 1)
+    }
+
     /// What a remark on the quantity with this `index` begins with.
     pub fn label(&self, index: usize) -> String {
         match self.shown() {

@@ -2,7 +2,7 @@
 
 use super::answer::{Answer, Arithmetic, NEAR_ONE};
 use super::enclosure::{Enclosure, Overlap};
-use crate::{Complement, CurvePoint, Decision, Error, Estimate, Settings, Snapshot, Stop};
+use crate::{Complement, CurvePoint, Decision, Error, Estimate, Method, Settings, Snapshot, Stop};
 
 const UNDECIDED: &str = "the interval holds the requirement's bound; a smaller --rel-error lets \
     the test go on for longer";
@@ -72,7 +72,7 @@ pub(crate) fn join(
     notes.extend(is_close.then(|| UNDECIDED.into()));
     let details = match parts {
         [only] => details(arithmetic, only, &answer),
-        _ => Estimate::default(),
+        _ => Estimate { method: common_engine(parts), ..Estimate::default() },
     };
     let sum = |count: fn(&Estimate) -> u64| parts.iter().map(|part| count(part)).sum();
     let [estimate, lower, upper] = shown(answer.value);
@@ -89,6 +89,8 @@ pub(crate) fn join(
         events: sum(|part| part.events),
         pilot_events: sum(|part| part.pilot_events),
         check_events: sum(|part| part.check_events),
+        cpu_seconds: parts.iter().map(|part| part.cpu_seconds).sum(),
+        setup_seconds: parts.iter().map(|part| part.setup_seconds).sum(),
         converged: is_answered,
         seed: settings.seed,
         stop,
@@ -98,6 +100,13 @@ pub(crate) fn join(
         ..details
     }
     .with_warnings(warnings))
+}
+
+/// A method that names only the engine, if all `parts` that have made runs share it.
+fn common_engine(parts: &[&Estimate]) -> Method {
+    let mut engines = parts.iter().filter(|part| part.runs > 0).map(|part| part.method.engine);
+    let common = engines.next().filter(|&first| engines.all(|other| other == first));
+    Method { engine: common.unwrap_or_default(), ..Method::default() }
 }
 
 /// The guess and the bounds. Before the first hits, the guess may be 0/0.
@@ -125,6 +134,7 @@ fn details(arithmetic: &Arithmetic, only: &Estimate, whole: &Answer) -> Estimate
     Estimate {
         history: only.history.iter().map(snapshot).collect(),
         curve: only.curve.iter().map(point).collect(),
+        variance: arithmetic.shows_complement().and(only.variance),
         ..only.clone()
     }
 }

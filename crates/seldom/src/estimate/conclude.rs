@@ -1,14 +1,15 @@
 //! From samples to the result, with all that speaks against it.
 
 use seldom_estimators::{Interval, Range, Summary};
+use seldom_maths::square;
 use seldom_splitting::Tally;
 
 use super::Verdict;
 use crate::request::Request;
-use crate::result::WarningKind;
-use crate::samples::{Earlier, Sampled, Samples};
+use crate::result::{KeptSamples, WarningKind};
+use crate::samples::{Earlier, Sampled, Samples, own};
 use crate::setup::{EngineSetup, Setup};
-use crate::{Cause, CurvePoint, Engine, Estimate, Level, Method, Stop, Thresholds};
+use crate::{Cause, CurvePoint, Engine, Estimate, Level, Method, Settings, Stop, Thresholds};
 
 /// The largest share of the estimate that may come from excursions longer than the overhang. Those
 /// are counted in a hard window, which loses a part of them, and so a few percent of the value.
@@ -43,7 +44,8 @@ pub(crate) fn conclude(request: &Request, setup: &Setup, sampled: Sampled, stop:
     }
     let needless = if stop == Stop::Exact { sampled.samples.runs() } else { 0 };
     let sampled = if needless > 0 { Samples::new(setup).into() } else { sampled };
-    let (settings, Sampled { samples, mut history, .. }) = (&request.settings, sampled);
+    let (settings, Sampled { mut samples, mut history, cpu_seconds, .. }) =
+        (&request.settings, sampled);
     let verdict = Verdict::of(&samples, setup, settings);
     if samples.runs() > 0 && history.last() != Some(&verdict.snapshot) {
         history.push(verdict.snapshot);
@@ -122,9 +124,33 @@ pub(crate) fn conclude(request: &Request, setup: &Setup, sampled: Sampled, stop:
         components,
         notes,
         check_events: setup.check_events,
+        cpu_seconds,
+        variance: variance(setup, &samples),
+        samples: Vec::from_iter(take_kept(&mut samples, setup, settings)),
         ..request.unfinished(setup.pilot_events)
     }
     .with_warnings(warnings)
+}
+
+/// The variance of one of the `samples`, if all are of one method.
+fn variance(setup: &Setup, samples: &Samples) -> Option<f64> {
+    let Samples::Runs { tally, earlier } = samples else { return None };
+    let Summary { count, deviation, .. } = setup.measure.summary(&tally.samples);
+    let is_in_range = deviation == 0.0 || square(deviation).is_normal();
+    (count >= 2 && earlier.is_empty() && is_in_range).then(|| square(deviation))
+}
+
+/// The single samples, if they were kept, as those of a property with one quantity.
+fn take_kept(samples: &mut Samples, setup: &Setup, settings: &Settings) -> Option<KeptSamples> {
+    let Samples::Runs { tally, .. } = samples else { return None };
+    Some(KeptSamples {
+        quantity: 1,
+        is_complement: false,
+        first_run: own(settings, settings.runs.unwrap_or(0)).start + 1,
+        batches: tally.samples.count().checked_div(tally.runs)? as usize,
+        measure: setup.measure,
+        vectors: tally.samples.take_vectors()?.into(),
+    })
 }
 
 /// If all `samples` are of an earlier version's default, the set-up of most of them, and they as its own.

@@ -35,15 +35,15 @@ impl Model {
         let (text, digest) = self.stored_key(property);
         let mut request = Request::new(property.to_string(), text, digest, settings, monitor)?;
         request.stores = self.stores.clone().unwrap_or_default();
-        let found =
+        let cpu = &request.limits.cpu;
+        let found = cpu.count(|| {
             self.with_choices_settled((property, &request.limits), true, |model, name| {
                 let mut request = request.clone();
                 request.name = name;
                 refine::estimate(model, property, &request)
-            })?;
-        Ok(Estimate {
-            constants: self.constants(),
-            ..found.unwrap_or_else(|| request.unfinished(0))
-        })
+            })
+        })?;
+        let found = found.unwrap_or_else(|| request.unfinished(0));
+        Ok(Estimate { constants: self.constants(), ..found.with_cpu_seconds(cpu.get()) })
     }
 }

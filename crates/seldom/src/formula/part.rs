@@ -32,6 +32,8 @@ pub(super) struct Part {
     pub rel_error: f64,
     /// If it is tested at each look, the looks so far.
     pub tests: Option<u32>,
+    /// Whether it stands for one minus the quantity of the property.
+    pub is_complement: bool,
     standing: Standing,
 }
 
@@ -67,6 +69,7 @@ impl Part {
             request,
             rel_error: f64::INFINITY,
             tests: None,
+            is_complement: false,
             standing: Standing::default(),
         }
     }
@@ -94,7 +97,8 @@ impl Part {
         request.property += " (complement)";
         request.look = 0;
         request.settings.seed = request.settings.seed.wrapping_add(SEED_STEP);
-        Some(Self::start(self.model.clone(), self.property.clone(), query, request))
+        let rest = Self::start(self.model.clone(), self.property.clone(), query, request);
+        Some(Self { is_complement: true, ..rest })
     }
 
     /// Whether a run starts in its goal, and a short one stays there for nearly all the time. The set-up

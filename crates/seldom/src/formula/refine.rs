@@ -8,7 +8,7 @@ use std::f64::consts::SQRT_2;
 use super::part::Part;
 use crate::arithmetic::{Arithmetic, Enclosure, NEAR_ONE, Overlap, is_cut_short, join};
 use crate::request::Request;
-use crate::result::WarningKind;
+use crate::result::{KeptSamples, WarningKind};
 use crate::stored::FormulaRecord;
 use crate::{Decision, Error, Estimate, Model, Property, Settings, Snapshot, Stop};
 
@@ -107,10 +107,20 @@ impl Refinement<'_> {
             let shards = self.parts.iter().map(|part| part.found.shard.clone());
             found.shard = FormulaRecord::of(self.request, &self.arithmetic, shards.collect());
         }
+        found.samples = self.samples();
         found.pilot_events += self.discarded;
         found.notes.append(&mut self.notes);
         found.seconds = self.request.limits.started.elapsed().as_secs_f64();
         Ok(found)
+    }
+
+    /// The samples that the parts have kept, each with its place in the property.
+    fn samples(&self) -> Vec<KeptSamples> {
+        let of_part = |(part, quantity): (&Part, usize)| {
+            let is_complement = self.arithmetic.shows_complement().unwrap_or(part.is_complement);
+            Some(KeptSamples { quantity, is_complement, ..part.found.samples.first()?.clone() })
+        };
+        self.parts.iter().zip(1..).filter_map(of_part).collect()
     }
 
     fn join(&self) -> Result<Estimate, Error> {

@@ -8,16 +8,18 @@ use std::time::{Duration, Instant};
 use seldom_solver::{Budget, Work};
 
 use super::Abort;
+use super::cpu::CpuSeconds;
 use crate::{Error, Monitor, Phase, Progress, Stop};
 
 /// How long past its limit a set-up is waited for. Pilot runs notice a limit within milliseconds.
 const GRACE: Duration = Duration::from_millis(100);
 
-/// What ends the work from outside.
+/// What ends the work from outside, and the clocks of the work.
 #[derive(Clone)]
 pub(crate) struct Limits {
     pub monitor: Monitor,
     pub started: Instant,
+    pub cpu: CpuSeconds,
     deadline: Option<Instant>,
     /// Whether the runs have begun, so that there is a result to wait for.
     is_sampling: Arc<AtomicBool>,
@@ -32,6 +34,7 @@ impl Limits {
         Self {
             monitor,
             started,
+            cpu: CpuSeconds::default(),
             deadline,
             is_sampling: Arc::default(),
             stage: Arc::new("reducing the model".into()),
@@ -96,13 +99,16 @@ impl Limits {
     ) -> Option<T> {
         let Some(deadline) = self.deadline else { return Some(work()) };
         let (done, finished) = channel::<()>();
+        let (cpu, begun) = (self.cpu.clone(), Instant::now());
         let worker = std::thread::spawn(move || {
             let _hangs_up_at_the_end = done;
-            work()
+            cpu.count(work)
         });
         let longest = deadline.saturating_duration_since(Instant::now()).saturating_add(GRACE);
         let is_late = finished.recv_timeout(longest) == Err(RecvTimeoutError::Timeout);
         if is_late && !self.is_sampling.swap(true, SeqCst) {
+            // A thread can read only its own clock, so the work counts as one busy thread.
+            self.cpu.add(begun.elapsed().as_secs_f64());
             return None;
         }
         Some(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))

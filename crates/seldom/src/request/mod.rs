@@ -1,11 +1,13 @@
 //! The first stage: what is asked, and what ends the work from outside.
 
+mod cpu;
 mod limits;
 
 use seldom_solver::SMALLEST;
 use seldom_source::Diagnostic;
 use seldom_splitting::Halt;
 
+pub(crate) use self::cpu::pool_seconds;
 pub(crate) use self::limits::Limits;
 use crate::store::OpenStores;
 use crate::{Error, Estimate, Monitor, Settings, Stop, WarningKind};

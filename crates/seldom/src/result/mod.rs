@@ -2,12 +2,15 @@
 
 mod breakdown;
 mod constants;
+mod sample;
 mod warning;
 
 use serde::{Deserialize, Serialize, Serializer};
 
 pub use self::breakdown::{Cause, Complement, CurvePoint, PathStep};
 pub use self::constants::Constants;
+pub(crate) use self::sample::KeptSamples;
+pub use self::sample::Sample;
 pub(crate) use self::warning::Warning;
 pub use self::warning::WarningKind;
 use crate::settings::MethodOptions;
@@ -15,7 +18,7 @@ use crate::{Composition, Engine, Importance, IntervalKind, Stop, Thresholds, War
 
 /// A confidence interval for one property, and how it came about.
 ///
-/// The seed and the settings fix everything but `seconds`, whatever the number of threads.
+/// The seed and the settings fix everything but the three times, whatever the number of threads.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Estimate {
@@ -84,6 +87,20 @@ pub struct Estimate {
     /// minus the confidence.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub holds: Option<Decision>,
+    /// The processor time, user and system, of all threads that have worked on it, set-up included.
+    /// Other work in the same process does not count, and nor does loading the model. After a
+    /// checkpoint it includes that of the work which the checkpoint holds.
+    pub cpu_seconds: f64,
+    /// The part of `cpu_seconds` that was not spent on the runs that count: analysing and compiling the
+    /// model, pilot runs and cross-checks. It is processor time too.
+    pub setup_seconds: f64,
+    /// The sample variance of one sample, with no margin added. For a ratio of means it is that of the
+    /// delta method. There is none with fewer than two samples, for SIN, SOS and GOS, for a formula other
+    /// than one quantity or its complement, and where it is too small for a float.
+    pub variance: Option<f64>,
+    /// For each quantity that has them.
+    #[serde(skip)]
+    pub(crate) samples: Vec<KeptSamples>,
     /// What [`merge`](crate::merge) needs, if this is the result of a shard.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) shard: Option<serde_json::Value>,
@@ -94,6 +111,19 @@ impl Estimate {
     /// infinite if that is 0.
     pub fn rel_error(&self) -> f64 {
         Snapshot::of(self).rel_error()
+    }
+
+    /// With [`Settings::keep_samples`](crate::Settings::keep_samples), the samples of each quantity in
+    /// the order of their runs. They can be large, so they are moved out.
+    pub fn take_samples(&mut self) -> impl Iterator<Item = Sample> + use<> {
+        std::mem::take(&mut self.samples).into_iter().flat_map(KeptSamples::into_samples)
+    }
+
+    /// The same with this processor time in all, of which its runs keep theirs.
+    pub(crate) fn with_cpu_seconds(self, all: f64) -> Self {
+        let of_runs = self.cpu_seconds - self.setup_seconds;
+        let setup_seconds = (all - of_runs).max(0.0);
+        Self { cpu_seconds: of_runs + setup_seconds, setup_seconds, ..self }
     }
 
     /// Its warnings, each with its kind.

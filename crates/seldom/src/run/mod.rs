@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 pub(crate) use self::rounds::Sampling;
 use crate::estimate::conclude;
-use crate::request::{Abort, Request};
+use crate::request::{Abort, Request, pool_seconds};
 use crate::samples::Sampled;
 use crate::setup::{Pilots, Setup};
 use crate::stored::{Checkpoint, ShardRecord, setup_file};
@@ -57,7 +57,13 @@ pub(crate) fn estimate(
     let mut pilot_events = 0;
     // A thread of the caller's own rayon pool would take on further tasks while it waits for
     // ours, one inside the other until its stack overflows. So a plain thread does the waiting.
-    let work = || pool.install(|| stages(subject, request, standing, &mut pilot_events));
+    let work = || {
+        pool.install(|| {
+            let found = stages(subject, request, standing, &mut pilot_events);
+            request.limits.cpu.add(pool_seconds());
+            found
+        })
+    };
     let joined = std::thread::scope(|scope| scope.spawn(work).join());
     match joined.unwrap_or_else(|panic| std::panic::resume_unwind(panic)) {
         Ok(estimate) => Ok(estimate),

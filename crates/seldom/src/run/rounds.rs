@@ -6,7 +6,7 @@
 use seldom_splitting::Halt;
 
 use crate::estimate::Verdict;
-use crate::request::{Abort, Request};
+use crate::request::{Abort, Request, pool_seconds};
 use crate::samples::{Sampled, Samples, are_within, quota};
 use crate::setup::{EngineSetup, Setup};
 use crate::stored::Checkpoint;
@@ -23,6 +23,8 @@ pub(crate) struct Sampling<'a> {
     pub(super) quota: Option<u64>,
     sampled: Sampled,
     checkpoint: Option<Checkpoint<'a>>,
+    /// The processor time of the threads when it was last read.
+    clock: f64,
 }
 
 impl<'a> Sampling<'a> {
@@ -38,6 +40,12 @@ impl<'a> Sampling<'a> {
             let message = format!("the shard {shard} would get none of the replications");
             return Err(Error::input(message, "SIN, SOS and GOS can have at most 30 shards"));
         }
+        if request.settings.keep_samples && matches!(setup.engine, EngineSetup::Sojourn(_)) {
+            return Err(Error::input(
+                "--samples has no meaning with SIN, SOS and GOS, whose runs have no sample each",
+                "leave it out, or choose another engine",
+            ));
+        }
         let sampled = match &mut checkpoint {
             Some(file) => file.resume(setup)?,
             None => earlier.unwrap_or_else(|| Samples::new(setup).into()),
@@ -51,7 +59,7 @@ impl<'a> Sampling<'a> {
                 "ask for more runs, or name another file to start afresh",
             ));
         }
-        Ok(Self { request, setup, quota, sampled, checkpoint })
+        Ok(Self { request, setup, quota, sampled, checkpoint, clock: 0.0 })
     }
 
     /// The end of a set-up that needs no runs.
@@ -83,6 +91,12 @@ impl<'a> Sampling<'a> {
                 ..Progress::default()
             });
         }
+        if let (true, Samples::Runs { tally, .. }) =
+            (settings.keep_samples, &mut self.sampled.samples)
+        {
+            tally.samples.keep_vectors();
+        }
+        self.clock = pool_seconds();
         let stop = loop {
             self.keep()?;
             let verdict = Verdict::of(&self.sampled.samples, self.setup, settings);
@@ -98,12 +112,22 @@ impl<'a> Sampling<'a> {
                 Err(Halt::Fault(error)) => return Err(error.into()),
             }
         };
+        self.count_time();
         self.checkpoint.as_mut().map_or(Ok(()), Checkpoint::save)?;
         Ok((self.sampled, stop))
     }
 
     fn keep(&mut self) -> Result<(), Error> {
-        self.checkpoint.as_mut().map_or(Ok(()), |file| file.advance(&self.sampled))
+        if self.checkpoint.is_some() {
+            self.count_time();
+        }
+        self.checkpoint.as_mut().map_or(Ok(()), |file| file.advance(&self.sampled, self.clock))
+    }
+
+    /// Adds the processor time since the clock was last read to that of the runs.
+    fn count_time(&mut self) {
+        let before = std::mem::replace(&mut self.clock, pool_seconds());
+        self.sampled.cpu_seconds += self.clock - before;
     }
 
     fn stop(&self, verdict: &Verdict) -> Option<Stop> {

@@ -99,6 +99,10 @@ pub struct Settings {
     /// Keep all that the pilot runs decide in this file, beside the set-ups that it holds for other
     /// properties of the model.
     pub save_setup: Option<PathBuf>,
+    /// Keep the sample of each run in memory, for
+    /// [`Estimate::take_samples`](crate::Estimate::take_samples). It is what `--samples` does, and is not serialised.
+    #[serde(skip)]
+    pub keep_samples: bool,
     /// For tests of the default method: leave the numerical solver out of it.
     #[doc(hidden)]
     #[serde(skip)]
@@ -141,6 +145,7 @@ impl Default for Settings {
             checkpoint: None,
             setup: None,
             save_setup: None,
+            keep_samples: false,
             skip_numerical_value: false,
             spoil_value_function: false,
         }

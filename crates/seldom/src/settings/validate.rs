@@ -49,6 +49,11 @@ impl Settings {
 
     fn validate_files(&self) -> Result<(), Error> {
         let Some(checkpoint) = self.checkpoint.as_deref().map(resolved) else { return Ok(()) };
+        require(
+            !self.keep_samples,
+            "--samples cannot go with --checkpoint, which does not hold the single samples",
+            "leave one out; long work can be cut into shards, each with its own --samples",
+        )?;
         for (option, path) in [("--setup", &self.setup), ("--save-setup", &self.save_setup)] {
             let message = format!("--checkpoint and {option} name the same file");
             let differs = path.as_deref().is_none_or(|path| resolved(path) != checkpoint);

@@ -138,7 +138,9 @@ pub fn estimate<S: Simulator>(
     let model = if is_stored { fingerprint(simulator, transient) } else { String::new() };
     let request = Request::new(name.clone(), name, model, settings, &Monitor::default())?;
     let task = Task::new(&seldom_model::Model::default(), &query, settings.curve.unwrap_or(1))?;
-    run::estimate(&Asked { simulator, query, task }, &request, &run::Standing::default())
+    let found =
+        run::estimate(&Asked { simulator, query, task }, &request, &run::Standing::default())?;
+    Ok(found.with_cpu_seconds(request.limits.cpu.get()))
 }
 
 /// The type of `simulator`, with a hash of its identity and of what it does on a seeded walk. Plain

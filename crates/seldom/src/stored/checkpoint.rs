@@ -34,6 +34,9 @@ struct Entry {
     sampled: Sampled,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     looks: Option<Looks>,
+    /// The processor time of all attempts, with their set-ups.
+    #[serde(default)]
+    cpu_seconds: f64,
 }
 
 /// Where each look at a quantity but the latest has ended. What a look has found decides the next, so
@@ -53,6 +56,8 @@ pub(crate) struct Checkpoint<'r> {
     entry: Option<Entry>,
     /// Whether this look has ended before, so that the file has more than it will find.
     is_repeated: bool,
+    /// The processor time that the entry had when it was read.
+    cpu_before: f64,
     opened: Instant,
     saved: Instant,
 }
@@ -73,8 +78,22 @@ impl<'r> Checkpoint<'r> {
             file.save(&head, None::<(_, &Entry)>)?;
         }
         drop(file);
+        let cpu_before = entry.as_ref().map_or(0.0, |it| it.cpu_seconds);
+        // A later look would count the time of the first again.
+        if request.look == 0 {
+            request.limits.cpu.add(cpu_before);
+        }
         let now = Instant::now();
-        Ok(Some(Self { request, store, head, entry, is_repeated: false, opened: now, saved: now }))
+        Ok(Some(Self {
+            request,
+            store,
+            head,
+            entry,
+            is_repeated: false,
+            cpu_before,
+            opened: now,
+            saved: now,
+        }))
     }
 
     /// The set-up that it holds, which must be the `given` one if there is any, unless it is of no more use.
@@ -118,7 +137,8 @@ impl<'r> Checkpoint<'r> {
             return Err(self.store.lock().place().damaged("its samples do not fit its method"));
         }
         let looks = (!ends.is_empty()).then_some(Looks { asked, ends });
-        self.entry = Some(Entry { setup: setup.clone(), sampled, looks });
+        self.entry =
+            Some(Entry { setup: setup.clone(), sampled, looks, cpu_seconds: self.cpu_before });
         Ok(start)
     }
 
@@ -127,10 +147,11 @@ impl<'r> Checkpoint<'r> {
         self.entry.as_ref().map(|entry| &entry.sampled.samples)
     }
 
-    /// Takes note of what has been `sampled`, and saves it if it is time to.
-    pub fn advance(&mut self, sampled: &Sampled) -> Result<(), Error> {
+    /// Takes note of what has been `sampled` and of the `cpu_seconds` of this look, and saves if it is time to.
+    pub fn advance(&mut self, sampled: &Sampled, cpu_seconds: f64) -> Result<(), Error> {
         if let Some(entry) = self.entry.as_mut().filter(|_| !self.is_repeated) {
             entry.sampled.clone_from(sampled);
+            entry.cpu_seconds = self.cpu_before + cpu_seconds;
         }
         let pause = (self.opened.elapsed() / 10).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
         if self.saved.elapsed() >= pause { self.save() } else { Ok(()) }

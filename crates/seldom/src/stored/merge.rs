@@ -20,7 +20,8 @@ struct Line {
     /// The text of the property.
     property: String,
     name: String,
-    seconds: f64,
+    /// Its `seconds`, `cpu_seconds` and `setup_seconds`.
+    times: [f64; 3],
     constants: Constants,
     /// How its value follows from those of its parts, unless it is just that of the one.
     formula: Option<Arithmetic>,
@@ -39,7 +40,7 @@ struct Part {
 ///
 /// It refuses shards of different models, settings or set-ups, and any shard that comes
 /// twice. Where shards are missing or were cut short, the estimate is that of the runs at hand, with
-/// [`Stop::Incomplete`] and a warning that names them. Its `seconds` are the sum of the shards'.
+/// [`Stop::Incomplete`] and a warning that names them. Its times are the sums of the shards'.
 pub fn merge(files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Vec<Estimate>, Error> {
     let mut groups: Vec<Vec<Line>> = Vec::new();
     let mut empty = Vec::new();
@@ -78,25 +79,21 @@ fn lines(source: &Source) -> Result<Vec<Line>, Error> {
         let line = line.map_err(|cause| {
             Error::input(format!("{name} is not whole JSON: {cause}"), HOW_TO_MAKE)
         })?;
-        let (Some(property), Some(seconds), Some(record)) =
-            (line["property"].as_str(), line["seconds"].as_f64(), line.get("shard"))
+        let (Some(property), true, Some(record)) =
+            (line["property"].as_str(), line["seconds"].is_number(), line.get("shard"))
         else {
             return Err(Error::input(format!("{name} is not the result of a shard"), HOW_TO_MAKE));
         };
+        // Earlier versions wrote no processor time.
+        let times =
+            ["seconds", "cpu_seconds", "setup_seconds"].map(|it| line[it].as_f64().unwrap_or(0.0));
         let place = Place { kind: "shard", path: Path::new(name) };
         let constants = line.get("constants").map(|it| place.parse(it.clone())).transpose()?;
         let (name, constants) = (property.into(), constants.unwrap_or_default());
         if record.get("formula").is_none() {
             let part = Part::read(record, place)?;
             let property = part.record.property.clone();
-            return Ok(Line {
-                property,
-                name,
-                seconds,
-                constants,
-                formula: None,
-                parts: vec![part],
-            });
+            return Ok(Line { property, name, times, constants, formula: None, parts: vec![part] });
         }
         let FormulaRecord { property, formula, quantities, .. } =
             place.read(Record::Formula, record.clone())?;
@@ -104,7 +101,7 @@ fn lines(source: &Source) -> Result<Vec<Line>, Error> {
             return Err(place.damaged("its samples do not fit its formula"));
         }
         let parts = quantities.iter().map(|it| Part::read(it, place)).collect::<Result<_, _>>()?;
-        Ok(Line { property, name, seconds, constants, formula: Some(formula), parts })
+        Ok(Line { property, name, times, constants, formula: Some(formula), parts })
     };
     lines.map(read).collect()
 }
@@ -157,8 +154,9 @@ fn result(lines: &[Line]) -> Result<Estimate, Error> {
         Some(formula) => join(name, formula, &Vec::from_iter(&quantities), &asked)?,
         None => quantities.swap_remove(0),
     };
-    let seconds = lines.iter().map(|line| line.seconds).sum();
-    Ok(Estimate { seconds, constants: constants.clone(), ..found })
+    let [seconds, cpu_seconds, setup_seconds] =
+        std::array::from_fn(|kind| lines.iter().map(|line| line.times[kind]).sum());
+    Ok(Estimate { seconds, cpu_seconds, setup_seconds, constants: constants.clone(), ..found })
 }
 
 /// The estimate from all `parts` of one quantity of the property called `name`.

@@ -12,7 +12,7 @@ use crate::store::VERSION;
 use crate::{Settings, Shard};
 
 /// The field `shard` in the JSON of a shard's estimate. The merge reads no other but the name of
-/// the property and the seconds.
+/// the property, the constants and the times.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct ShardRecord {
     pub(super) version: u64,

@@ -131,8 +131,10 @@ pub fn assert_covers(result: &Value, truth: f64) {
     assert!(result["converged"] == true && (lower..=upper).contains(&truth), "{truth:e}: {result}");
 }
 
-/// `results` without the one field that may differ from run to run.
+/// `results` without the fields that may differ from run to run.
 pub fn timeless(mut results: Vec<Value>) -> Vec<Value> {
-    results.iter_mut().for_each(|result| result["seconds"] = Value::Null);
+    for time in ["seconds", "cpu_seconds", "setup_seconds"] {
+        results.iter_mut().for_each(|result| result[time] = Value::Null);
+    }
     results
 }

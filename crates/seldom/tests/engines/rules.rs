@@ -154,7 +154,7 @@ fn the_seed_fixes_the_result_whatever_the_threads() {
             let mut run = |seed: u64, threads: usize| -> Estimate {
                 (settings["seed"], settings["threads"]) = (seed.into(), threads.into());
                 let mut found = estimate(&model, property, &settings);
-                found.seconds = 0.0;
+                (found.seconds, found.cpu_seconds, found.setup_seconds) = (0.0, 0.0, 0.0);
                 found
             };
             let alone = run(1, 1);

@@ -190,7 +190,7 @@ fn limits_are_kept_and_threads_do_not_matter() {
         let [alone, shared] = [1, 4].map(|threads| {
             let changes = json!({"max_events": 200_003, "rel_error": 1e-6, "threads": threads});
             let mut result = SHORT.run(engine, changes).unwrap();
-            result.seconds = 0.0;
+            (result.seconds, result.cpu_seconds, result.setup_seconds) = (0.0, 0.0, 0.0);
             result
         });
         assert_eq!((alone.events, alone.stop, alone.converged), (200_003, Stop::MaxEvents, false));

@@ -179,20 +179,10 @@ impl Module {
     }
 }
 
-/// Does `work`, which recurses as deep as there are `variables`.
-fn with_stack_for<T: Send>(
-    variables: usize,
-    work: impl FnOnce() -> Result<T, Failure> + Send,
-) -> Result<T, Failure> {
-    /// The bytes for one level, with room to spare, and the levels that fit on any thread's stack.
+/// Does `work`, which recurses as deep as there are `variables`. It stays on this thread, whose
+/// processor time a caller may be measuring.
+fn with_stack_for<T>(variables: usize, work: impl FnOnce() -> T) -> T {
+    /// The bytes for one level, with room to spare.
     const FRAME: usize = 1024;
-    const SHALLOW: usize = 500;
-    if variables <= SHALLOW {
-        return work();
-    }
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size((variables + 2000) * FRAME);
-        let worker = thread.spawn_scoped(scope, work).map_err(|_| Failure::TooLarge)?;
-        worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
+    stacker::maybe_grow((variables + 500) * FRAME, (variables + 2000) * FRAME, work)
 }

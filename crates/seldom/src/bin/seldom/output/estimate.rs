@@ -1,6 +1,6 @@
 //! An estimate as a printed result.
 
-use seldom::{Cause, Complement, CurvePoint, Estimate, PathStep, Stop};
+use seldom::{Cause, Complement, CurvePoint, Estimate, Method, PathStep, Stop};
 use serde_json::{Value, json};
 
 use super::Record;
@@ -52,7 +52,7 @@ impl Record for Estimate {
         whole["time"] = last.time.into();
         let mut bare = whole.clone();
         ["history", "levels", "causes", "components"].iter().for_each(|it| bare[it] = json!([]));
-        bare["gain"] = Value::Null;
+        ["gain", "variance"].iter().for_each(|it| bare[it] = Value::Null);
         // These are of the last time alone.
         for field in ["holds", "complement", "complement_lower", "complement_upper"] {
             bare.as_object_mut().map(|fields| fields.shift_remove(field));
@@ -65,6 +65,11 @@ impl Record for Estimate {
             row
         };
         earlier.iter().map(row).chain([whole]).collect()
+    }
+
+    fn last_cells(&self, row: &Value) -> Vec<(&'static str, Value)> {
+        let fields = ["cpu_seconds", "setup_seconds", "variance"].map(|it| (it, row[it].clone()));
+        fields.into_iter().chain([("method", method(self).into())]).collect()
     }
 
     fn title(&self) -> String {
@@ -170,6 +175,19 @@ fn value_lines(
         Some(small) => complement_lines(small.estimate, [small.lower, small.upper], confidence),
         None => interval_lines(estimate, bounds, confidence),
     }
+}
+
+/// The engine, with the other options that ask for its method.
+fn method(estimate: &Estimate) -> String {
+    if estimate.exact {
+        return "exact".into();
+    }
+    let Method { engine, options, .. } = &estimate.method;
+    let others = match &options[..] {
+        [option, _, others @ ..] if option == "--engine" => others,
+        all => all,
+    };
+    others.iter().fold(engine.to_string(), |line, word| format!("{line} {}", quoted(word)))
 }
 
 fn work(estimate: &Estimate) -> String {

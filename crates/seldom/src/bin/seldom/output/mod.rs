@@ -7,6 +7,7 @@ pub mod number;
 pub mod plot;
 pub mod progress;
 mod records;
+pub mod samples;
 pub mod solution;
 pub mod tree;
 
@@ -37,4 +38,15 @@ pub fn protect<'a>(
         return Err(Diagnostic::error(message).with_hint("choose another name for the output"));
     }
     Ok(())
+}
+
+/// Refuses an `output` file whose folder does not exist.
+pub fn check_folder(output: &Path) -> Result<(), Diagnostic> {
+    match output.parent() {
+        Some(folder) if !folder.as_os_str().is_empty() && !folder.is_dir() => {
+            let message = format!("cannot write {}: its folder does not exist", output.display());
+            Err(Diagnostic::error(message).with_hint("create the folder first"))
+        }
+        _ => Ok(()),
+    }
 }

@@ -44,6 +44,12 @@ pub trait Record: Serialize {
     /// Those that come last, and only if it has them.
     const OPTIONAL: &[&str] = &[];
 
+    /// Its last columns in CSV, for one of its `rows`. They leave their names to constants, whose columns
+    /// had them first.
+    fn last_cells(&self, _row: &Value) -> Vec<(&'static str, Value)> {
+        Vec::new()
+    }
+
     /// Its objects in JSON, which are its rows in CSV.
     fn rows(&self) -> Vec<Value> {
         vec![serde_json::json!(self)]
@@ -90,7 +96,7 @@ impl Printer {
         }
         for row in record.rows() {
             match self.format {
-                Format::Csv => out.extend(csv::<R>(&row, std::mem::take(&mut is_first))?),
+                Format::Csv => out.extend(csv(record, &row, std::mem::take(&mut is_first))?),
                 _ => writeln!(out, "{}", printable_json(&row.to_string()))?,
             }
         }
@@ -145,7 +151,7 @@ fn labelled(out: &mut Vec<u8>, (label, line): &(&str, String)) -> io::Result<()>
     writeln!(out, "  {label:<10} {}", printable(line))
 }
 
-fn csv<R: Record>(row: &Value, with_header: bool) -> io::Result<Vec<u8>> {
+fn csv<R: Record>(record: &R, row: &Value, with_header: bool) -> io::Result<Vec<u8>> {
     let optional = R::OPTIONAL.iter().filter(|&&name| row.get(name).is_some());
     let cell = |&name: &&str| (name.to_owned(), &row[name]);
     let mut cells = Vec::from_iter(R::COLUMNS.iter().map(cell));
@@ -155,6 +161,11 @@ fn csv<R: Record>(row: &Value, with_header: bool) -> io::Result<Vec<u8>> {
         cells.push((format!("{prefix}{name}"), value));
     }
     cells.extend(optional.map(cell));
+    let last = record.last_cells(row);
+    for (name, value) in &last {
+        let prefix = if row["constants"].get(name).is_some() { "result." } else { "" };
+        cells.push((format!("{prefix}{name}"), value));
+    }
     let names = cells.iter().map(|(name, _)| name.as_str().into());
     let header = if with_header { csv_row(names)? } else { Vec::new() };
     Ok([header, csv_row(cells.iter().map(|&(_, value)| value.clone()))?].concat())

@@ -10,6 +10,7 @@ use seldom::{Estimate, Sweep};
 use crate::input::StudyArgs;
 use crate::output::causes::CauseRows;
 use crate::output::plot::{self, Graph, Panel};
+use crate::output::samples::SamplesFile;
 use crate::output::{Format, Printer, message, protect};
 use crate::status::{Outcome, Status};
 use crate::study::{Study, Task};
@@ -36,6 +37,9 @@ pub struct Args {
     /// Draw the sweep, the curve or the causes; with none of them, how the interval narrowed
     #[arg(long, value_name = "FILE.svg", value_hint = ValueHint::FilePath)]
     plot: Option<PathBuf>,
+    /// Write the sample of each run to this file, as CSV
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    samples: Option<PathBuf>,
     /// As --explain, with a row of CSV or a line of JSON for each cause and each component
     #[arg(long, conflicts_with_all = ["shard", "curve"])]
     cause_rows: bool,
@@ -50,6 +54,7 @@ impl Args {
     pub fn run(self) -> Outcome {
         let mut settings = self.settings.into_settings();
         settings.explain |= self.cause_rows;
+        settings.keep_samples = self.samples.is_some();
         settings.validate()?;
         if self.verbose {
             let log = tracing_subscriber::fmt()
@@ -63,10 +68,13 @@ impl Args {
         for path in settings.checkpoint.iter().chain(&settings.save_setup) {
             protect([], path)?;
         }
+        let stored = [&settings.checkpoint, &settings.setup, &settings.save_setup];
+        let files = || self.study.model.files().chain(stored.into_iter().flatten());
         if let Some(path) = &self.plot {
-            let stored = [&settings.checkpoint, &settings.setup, &settings.save_setup];
-            plot::check_file(path, self.study.model.files().chain(stored.into_iter().flatten()))?;
+            plot::check_file(path, files())?;
         }
+        let samples = self.samples.map(|path| SamplesFile::new(&path, files().chain(&self.plot)));
+        let mut samples = samples.transpose()?;
         let sweep = self.study.sweep()?;
         let usual = if settings.shard.is_some() { Format::Json } else { Format::Text };
         let study = Study {
@@ -75,10 +83,11 @@ impl Args {
             printer: Printer::new(self.format.unwrap_or(usual)),
             time_limit: settings.time_limit,
         };
-        let estimate = |Task { model, property, monitor, time_limit }: Task| {
+        let mut estimate = |Task { model, property, monitor, time_limit }: Task| {
             let mut settings = settings.clone();
             settings.time_limit = time_limit;
-            let estimate = model.estimate_with(property, &settings, &monitor)?;
+            let mut estimate = model.estimate_with(property, &settings, &monitor)?;
+            samples.as_mut().map_or(Ok(()), |file| file.add(&mut estimate))?;
             let status = match settings.shard {
                 Some(_) => Status::of_shard(&estimate),
                 None => Status::of(&estimate, settings.runs.is_some()),

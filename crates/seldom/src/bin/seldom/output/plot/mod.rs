@@ -40,16 +40,11 @@ pub fn check_file<'a>(
     inputs: impl IntoIterator<Item = &'a PathBuf>,
 ) -> Result<(), Diagnostic> {
     protect(inputs, path)?;
-    let refusal = |cause| Diagnostic::error(format!("cannot write {}: {cause}", path.display()));
     if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
-        return Err(refusal("plots are SVG files").with_hint("end the name with .svg"));
+        let message = format!("cannot write {}: plots are SVG files", path.display());
+        return Err(Diagnostic::error(message).with_hint("end the name with .svg"));
     }
-    match path.parent() {
-        Some(folder) if !folder.as_os_str().is_empty() && !folder.is_dir() => {
-            Err(refusal("its folder does not exist").with_hint("create the folder first"))
-        }
-        _ => Ok(()),
-    }
+    super::check_folder(path)
 }
 
 /// Writes the `panels`, if there are any.
