@@ -27,6 +27,9 @@ pub fn with_mean_rates(model: &Model, query: &Query) -> Option<Model> {
     for commands in model.commands.chunk_by(|one, next| one.module == next.module) {
         is_free[commands[0].module] &= is_semi_markov(model, commands);
     }
+    for clock in model.clocks.iter().filter(|it| it.distribution.mean().is_infinite()) {
+        is_free[clock.owner] = false;
+    }
     let mut changed = model.clone();
     for clock in
         changed.clocks.iter_mut().filter(|it| is_free[it.owner] && it.distribution.rate().is_none())

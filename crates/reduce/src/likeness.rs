@@ -30,7 +30,8 @@ impl Likeness {
     }
 
     fn of_clock(self, law: Distribution) -> String {
-        let sizes = || [law.mean(), law.hazard(TAIL * law.mean())].map(|it| self.of_number(it));
+        let sizes =
+            || [law.mean(), law.hazard(TAIL * law.finite_mean())].map(|it| self.of_number(it));
         match self {
             Self::Exact => format!("{law:?}"),
             Self::Rough => format!("{:?}", sizes()),

@@ -8,7 +8,7 @@ use seldom_splitting::Stream;
 
 use crate::clock::sample;
 
-/// A value of that age.
+/// A value of that age. The mean of the `law` must be finite.
 pub(crate) fn stationary_age(law: &Distribution, random: &mut Stream) -> f64 {
     let gamma = |shape: f64, random: &mut Stream| {
         sample(&Distribution::Gamma { shape, scale: 1.0 }, random)
@@ -27,6 +27,9 @@ pub(crate) fn stationary_age(law: &Distribution, random: &mut Stream) -> f64 {
         Distribution::Rayleigh { sigma } => sigma * (2.0 * gamma(1.5, random)).sqrt(),
         Distribution::Lognormal { mean, deviation } => {
             sample(&Distribution::Lognormal { mean: mean + square(deviation), deviation }, random)
+        }
+        Distribution::Pareto { shape, scale } => {
+            sample(&Distribution::Pareto { shape: shape - 1.0, scale }, random).min(f64::MAX)
         }
         // One value in 1e15 lies above the bound.
         Distribution::Normal { mean, deviation, floor } => loop {

@@ -206,7 +206,7 @@ impl<P: Forcible> Run<'_, '_, P> {
     /// for the model. It is 1 if the event leads towards the goal. Any other may do so together with a failure, as a
     /// demand does, and its share falls as one over its rounds.
     fn blind_share_before(&mut self, trial: &Trial<P::State>, channel: usize) -> Option<f64> {
-        let time = self.process.distribution(channel)?.mean();
+        let time = self.process.distribution(channel)?.finite_mean();
         let mut after = [Step { channel, chance: 1.0, value: 0.0 }];
         (time > BY_CHANCE * self.value.finest()).then(|| {
             self.value.look_ahead(self.process, &trial.state, 0.0, &mut after);

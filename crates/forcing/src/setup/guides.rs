@@ -102,8 +102,9 @@ impl<P: Forcible> Planner<'_, P> {
                 let mut lives = Vec::from_iter(
                     (0..probe.process.channels()).filter(|&it| self.rates.runs_at_first(it)),
                 );
-                let mean =
-                    |channel| probe.process.distribution(channel).map_or(0.0, |it| it.mean());
+                let mean = |channel| {
+                    probe.process.distribution(channel).map_or(0.0, |it| it.finite_mean())
+                };
                 lives.sort_by(|&one, &other| mean(one).total_cmp(&mean(other)));
                 let too_long = lives.get(FEW_CLOCKS).map_or(f64::INFINITY, |&it| mean(it));
                 let has_slot = (0..probe.process.channels())
@@ -188,7 +189,7 @@ impl<P: Forcible> Planner<'_, P> {
                 // The age of a clock is known once it has been renewed.
                 let warm_up = design.window().map_or(0.0, |it| it.0);
                 let is_slow = |&&it: &&usize| {
-                    rates.distribution(it).is_none_or(|it| ROUNDS * it.mean() > warm_up)
+                    rates.distribution(it).is_none_or(|it| ROUNDS * it.finite_mean() > warm_up)
                 };
                 let stationary =
                     &Vec::from_iter(design.origin.stationary().iter().filter(is_slow).copied());

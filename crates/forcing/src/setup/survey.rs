@@ -77,7 +77,7 @@ impl<S: Clone> Survey<S> {
         let (events, runs, time, is_common, scores) = Default::default();
         let means = (0..probe.process.channels())
             .filter_map(|it| probe.process.distribution(it))
-            .map(|it| it.mean());
+            .map(|it| it.finite_mean());
         let finest = means.fold(f64::INFINITY, f64::min);
         let mut survey = Self {
             first,

@@ -28,7 +28,8 @@ pub(crate) struct Band {
 /// in each later doubling of its age. Where the hazard rate changes early, they begin at the `shortest`
 /// time that matters. Those of a fixed time end with it, since what happens just before its event may count most.
 pub(crate) fn bands(law: Distribution, resolution: f64, [shortest, oldest]: [f64; 2]) -> Vec<Band> {
-    let (mean, mut all, mut start, mut last_width) = (law.mean(), Vec::new(), 0.0, f64::INFINITY);
+    let (mean, mut all, mut start, mut last_width) =
+        (law.finite_mean(), Vec::new(), 0.0, f64::INFINITY);
     if let Distribution::Dirac { time } = law {
         let mut widths = vec![time / (2.0 * resolution); 2 * resolution as usize];
         while let [.., last] = &mut widths[..]
@@ -82,7 +83,7 @@ pub(crate) fn bands(law: Distribution, resolution: f64, [shortest, oldest]: [f64
 
 /// Whether the tail of `law` is heavier than that of an exponential distribution with its mean.
 pub(crate) fn is_heavy(law: Distribution) -> bool {
-    law.hazard(20.0 * law.mean()) < 19.9
+    law.hazard(20.0 * law.finite_mean()) < 19.9
 }
 
 /// The band of this `age`.
@@ -138,7 +139,7 @@ impl MeanRates {
     /// be new or as old as the run, and gets the higher rate.
     pub fn during(&self, channel: usize, now: f64, span: f64) -> f64 {
         let Some((law, runs_at_first)) = self.clocks[channel] else { return 0.0 };
-        let mean = law.mean();
+        let mean = law.finite_mean();
         let at = |age: f64| match age + span < mean {
             true => Residual::new(law, age).hazard(span) / span,
             false => mean.recip(),

@@ -60,13 +60,14 @@ impl<'t> Lone<'t> {
 /// That a time with this `law` has ended by `time`.
 fn has_ended(law: Distribution, time: f64) -> Option<Chance> {
     if time == f64::INFINITY {
-        return law.mean().is_finite().then_some(Chance::ONE);
+        return law.finite_mean().is_finite().then_some(Chance::ONE);
     }
     let hazard = law.hazard(time);
     // What is possible must not pass for impossible by underflow.
     let (first, is_endless) = match law {
         Distribution::Dirac { .. } => (f64::INFINITY, false),
         Distribution::Uniform { low, .. } => (low, false),
+        Distribution::Pareto { scale, .. } => (scale, true),
         Distribution::Normal { floor, .. } => (floor, true),
         _ => (0.0, true),
     };

@@ -149,6 +149,7 @@ impl Tested {
     pub fn corners(&self) -> impl Iterator<Item = f64> {
         let delays = match self.repair {
             Repair::Short(Distribution::Uniform { low, high }, ..) => [0.0, low, high],
+            Repair::Short(Distribution::Pareto { scale, .. }, done, _) => [0.0, scale, done],
             Repair::Short(_, done, _) => [0.0, done, done],
             Repair::Memoryless(_) => [0.0; 3],
         };
@@ -181,7 +182,9 @@ pub fn after_periods<S: Copy, const N: usize>(
 /// That within `span`, a repair with this `law` has ended and the leaf has failed again at `rate`.
 fn failed_again(rate: f64, law: Distribution, span: f64) -> f64 {
     let first = match law {
-        Distribution::Dirac { time } | Distribution::Uniform { low: time, .. } => time,
+        Distribution::Dirac { time }
+        | Distribution::Uniform { low: time, .. }
+        | Distribution::Pareto { scale: time, .. } => time,
         _ => 0.0,
     };
     if span <= first {

@@ -46,6 +46,7 @@ fn parameters_keep_their_order() {
         ("hyperexponential2(0.1, 2, 3)", Hyperexponential { p: 0.1, first: 2.0, second: 3.0 }),
         ("gamma(2, 3)", Gamma { shape: 2.0, scale: 3.0 }),
         ("weibull(2, 3)", Weibull { shape: 2.0, scale: 3.0 }),
+        ("pareto(0.5, 3)", Pareto { shape: 0.5, scale: 3.0 }),
         ("rayleigh(2)", Rayleigh { sigma: 2.0 }),
         ("lognormal(-2, 3)", Lognormal { mean: -2.0, deviation: 3.0 }),
         ("normal(2, 3)", Normal { mean: 2.0, deviation: 3.0, floor: 1e-6 }),

@@ -179,6 +179,7 @@ fn sample(distribution: Distribution) -> Value {
         Distribution::Weibull { shape, scale } => from("Weibull", &[shape, scale]),
         Distribution::Rayleigh { sigma } => from("Rayleigh", &[sigma]),
         Distribution::Lognormal { mean, deviation } => from("LogNormal", &[mean, deviation]),
+        Distribution::Pareto { shape, scale } => from("Pareto", &[scale, shape]),
         Distribution::Normal { mean, deviation, floor } => {
             binary("max", floor.into(), from("Normal", &[mean, deviation]))
         }

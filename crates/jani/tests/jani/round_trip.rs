@@ -62,6 +62,7 @@ fn all_ten_distributions_are_written_with_the_standards_parameters() {
         ("weibull(2, 3)", from("Weibull", json!([2, 3]))),
         ("rayleigh(2)", from("Rayleigh", json!([2]))),
         ("lognormal(-2, 3)", from("LogNormal", json!([-2, 3]))),
+        ("pareto(2, 3)", from("Pareto", json!([3, 2]))),
         ("normal(2, 3)", crate::op(1e-6, "max", from("Normal", json!([2, 3])))),
         ("uniform(2, 3)", from("Uniform", json!([2, 3]))),
         ("dirac(2.5)", json!(2.5)),

@@ -17,10 +17,11 @@ const SHORT: f64 = 1e-7;
 const TOLERANCE: f64 = 1e-5;
 
 impl Distribution {
-    /// Its mean.
+    /// Its mean, which is infinite for a Pareto shape of at most 1.
     pub fn mean(self) -> f64 {
         match self {
             Self::Weibull { shape, scale } => scale * gamma(1.0 + shape.recip()),
+            Self::Pareto { shape, scale } => scale * shape / (shape - 1.0).max(0.0),
             Self::Normal { mean, deviation, floor } => {
                 floor + deviation * normal_excess((floor - mean) / deviation)
             }
@@ -28,7 +29,12 @@ impl Distribution {
         }
     }
 
-    /// Its standard deviation. That of a normal clock makes no allowance for its floor.
+    /// Its mean or, if that is infinite, its [`time_scale`](Self::time_scale). It serves choices that cannot bias.
+    pub fn finite_mean(self) -> f64 {
+        Some(self.mean()).filter(|it| it.is_finite()).unwrap_or_else(|| self.time_scale())
+    }
+
+    /// Its standard deviation, which may be infinite. That of a normal clock makes no allowance for its floor.
     pub fn deviation(self) -> f64 {
         let relative_variance = match self {
             Self::Exponential { .. } => 1.0,
@@ -42,6 +48,7 @@ impl Distribution {
             }
             Self::Rayleigh { .. } => 8.0 / TAU - 1.0,
             Self::Lognormal { deviation, .. } => exp_m1(square(deviation)),
+            Self::Pareto { shape, .. } => (shape * (shape - 2.0).max(0.0)).recip(),
             Self::Normal { deviation, .. } => return deviation,
             Self::Uniform { low, high } => return (high - low) / 12f64.sqrt(),
             Self::Dirac { .. } => 0.0,
@@ -79,6 +86,7 @@ impl Distribution {
             Self::Weibull { shape, scale } => pow(age / scale, shape),
             Self::Rayleigh { sigma } => square(age / sigma) / 2.0,
             Self::Lognormal { mean, deviation } => of_normal((ln(age) - mean) / deviation),
+            Self::Pareto { shape, scale } => shape * ln_1p((age - scale).max(0.0) / scale),
             Self::Normal { mean, deviation, floor } if age < floor => {
                 let passed = (1.0 - (1.0 - age / floor) / Self::FLOOR_SPREAD).max(0.0);
                 -ln_1p(-passed * normal_survival((mean - floor) / deviation))
@@ -109,6 +117,11 @@ impl Distribution {
             }
             Self::Lognormal { mean, deviation } => {
                 with(normal_survival(deviation - (ln(limit) - mean) / deviation))
+            }
+            Self::Pareto { scale, .. } if limit <= scale => limit,
+            Self::Pareto { shape, scale } => {
+                let (log, power) = (ln(limit / scale), 1.0 - shape);
+                scale * (1.0 + if power == 0.0 { log } else { exp_m1(power * log) / power })
             }
             Self::Normal { mean, deviation, floor } => {
                 let shortfall = |time: f64| deviation * normal_excess((mean - time) / deviation);
@@ -181,6 +194,7 @@ impl Residual {
             _ if self.is_stationary || span < SHORT * self.age => f64::NAN,
             Distribution::Weibull { shape, scale } => scale * pow(self.met + wanted, shape.recip()),
             Distribution::Rayleigh { sigma } => sigma * (2.0 * (self.met + wanted)).sqrt(),
+            Distribution::Pareto { shape, scale } => scale * exp((self.met + wanted) / shape),
             Distribution::Uniform { low, high } => low - (high - low) * exp_m1(-self.met - wanted),
             _ => f64::NAN,
         };
@@ -210,7 +224,7 @@ impl Residual {
 mod tests {
     use super::*;
 
-    const LAWS: [Distribution; 9] = [
+    const LAWS: [Distribution; 11] = [
         Distribution::Weibull { shape: 0.3, scale: 1e9 },
         Distribution::Weibull { shape: 2.5, scale: 20.0 },
         Distribution::Gamma { shape: 20.0, scale: 5.0 },
@@ -219,7 +233,9 @@ mod tests {
         Distribution::Rayleigh { sigma: 7.0 },
         Distribution::Lognormal { mean: 2.0, deviation: 0.2 },
         Distribution::Uniform { low: 9.0, high: 50.0 },
+        Distribution::Pareto { shape: 3.5, scale: 5.0 },
         Distribution::Normal { mean: 30.0, deviation: 10.0, floor: 1e-6 },
+        Distribution::Pareto { shape: 1.5, scale: 2.0 },
     ];
 
     fn assert_near(found: f64, expected: f64) {
@@ -246,11 +262,21 @@ mod tests {
     /// The second moment is the integral of 2t S(t), here over the logarithm of t.
     #[test]
     fn the_deviation_is_that_of_the_survival_function() {
-        for law in &LAWS[..8] {
+        for law in &LAWS[..9] {
             let times = (-20_000..15_000).map(|step| law.mean() * exp(f64::from(step) / 1e3));
             let moment: f64 = times.map(|t| 2e-3 * t * t * exp(-law.hazard(t))).sum();
             assert_near(square(law.deviation()) + square(law.mean()), moment);
         }
+    }
+
+    #[test]
+    fn a_pareto_clock_loses_its_variance_and_then_its_mean() {
+        let law = |shape| Distribution::Pareto { shape, scale: 3.0 };
+        assert_eq!([2.0, 1.0, 0.5].map(|it| law(it).deviation()), [f64::INFINITY; 3]);
+        assert_eq!([2.0, 1.0, 0.5].map(|it| law(it).mean()), [6.0, f64::INFINITY, f64::INFINITY]);
+        assert_eq!((law(2.0).hazard(3.0), law(0.5).finite_mean()), (0.0, 12.0));
+        assert_near(law(1.0).limited_mean(30.0), 3.0 + 3.0 * ln(10.0));
+        assert_near(law(0.5).limited_mean(12.0), 9.0);
     }
 
     #[test]

@@ -4,7 +4,7 @@ mod hazard;
 mod names;
 mod phases;
 
-use seldom_maths::{exp, gamma};
+use seldom_maths::{exp, gamma, pow};
 
 pub use self::hazard::Residual;
 pub use self::phases::{PhaseRates, Phases};
@@ -27,6 +27,8 @@ pub enum Distribution {
     Rayleigh { sigma: f64 },
     /// The exponential of a normal variable with this mean and deviation.
     Lognormal { mean: f64, deviation: f64 },
+    /// Pareto: it exceeds `t ≥ scale` with probability `(scale / t)^shape`.
+    Pareto { shape: f64, scale: f64 },
     /// Normal, raised to at least `floor`.
     Normal { mean: f64, deviation: f64, floor: f64 },
     /// Uniform between `low` and `high`.
@@ -84,6 +86,11 @@ impl Distribution {
             Self::Gamma { shape, scale } | Self::Weibull { shape, scale } => {
                 positive("shape", shape).and(positive("scale", scale))
             }
+            // With a smaller shape, the largest values would pass the range of a float.
+            Self::Pareto { shape, scale } => {
+                require("shape", "finite and at least 0.1", shape, shape >= 0.1)
+                    .and(positive("scale", scale))
+            }
             Self::Rayleigh { sigma } => positive("scale", sigma),
             Self::Lognormal { mean, deviation } | Self::Normal { mean, deviation, .. } => {
                 require("mean", "finite", mean, true).and(positive("deviation", deviation))
@@ -128,10 +135,10 @@ impl Distribution {
 
     /// Whether every positive time is possible, so that clocks can expire in any order.
     pub fn has_full_support(self) -> bool {
-        !matches!(self, Self::Uniform { .. } | Self::Dirac { .. })
+        !matches!(self, Self::Pareto { .. } | Self::Uniform { .. } | Self::Dirac { .. })
     }
 
-    /// A typical value: the mean, or something within a small factor of it.
+    /// A typical value: the mean, or the bulk of the values where a heavy tail would raise that. It is finite.
     pub fn time_scale(self) -> f64 {
         match self {
             Self::Exponential { rate } => 1.0 / rate,
@@ -141,6 +148,7 @@ impl Distribution {
             Self::Weibull { shape, scale } => scale * (1.0 / shape).max(1.0),
             Self::Rayleigh { sigma } => sigma * std::f64::consts::FRAC_PI_2.sqrt(),
             Self::Lognormal { mean, deviation } => exp(mean + deviation * deviation / 2.0),
+            Self::Pareto { shape, scale } => scale * pow(2.0, shape.recip()),
             Self::Normal { mean, deviation, .. } => mean.max(0.4 * deviation),
             Self::Uniform { low, high } => (low + high) / 2.0,
             Self::Dirac { time } => time,

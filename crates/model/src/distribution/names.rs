@@ -6,7 +6,7 @@ use super::Distribution;
 
 impl Distribution {
     /// Each distribution with its parameters.
-    pub const NAMES: [(&str, &str); 10] = [
+    pub const NAMES: [(&str, &str); 11] = [
         ("exponential", "rate"),
         ("erlang", "phases, rate"),
         ("hyperexponential2", "p, rate1, rate2"),
@@ -14,6 +14,7 @@ impl Distribution {
         ("weibull", "shape, scale"),
         ("rayleigh", "sigma"),
         ("lognormal", "mean, deviation"),
+        ("pareto", "shape, scale"),
         ("normal", "mean, deviation"),
         ("uniform", "low, high"),
         ("dirac", "time"),
@@ -48,6 +49,7 @@ impl Distribution {
             ("weibull", &[shape, scale]) => Self::Weibull { shape, scale },
             ("rayleigh", &[sigma]) => Self::Rayleigh { sigma },
             ("lognormal", &[mean, deviation]) => Self::Lognormal { mean, deviation },
+            ("pareto", &[shape, scale]) => Self::Pareto { shape, scale },
             ("normal", &[mean, deviation]) => {
                 Self::Normal { mean, deviation, floor: Self::IOSA_FLOOR }
             }

@@ -89,6 +89,7 @@ impl<'m> ModelQuery<'m> {
         pilots: &Pilots,
         cancelled: Cancel<'a>,
     ) -> Result<Race<'a, ForcedModel<'m>>, Abort> {
+        self.check_means()?;
         pilots.begin("compiling the model and watching plain runs");
         Ok(Race::new(
             vec![self.planner(Form::Simplest, pilots.settings, cancelled)?],

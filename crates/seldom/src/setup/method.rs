@@ -1,6 +1,6 @@
 //! Which method serves a model with a query.
 
-use seldom_model::Query;
+use seldom_model::{Horizon, Query};
 use seldom_splitting::Cancel;
 
 use super::backend::Backend;
@@ -34,6 +34,7 @@ impl<'m> ModelQuery<'m> {
 
     /// The set-up of one of the papers' methods, with its simulator unless the value is proven.
     fn set_up_named(&self, pilots: &mut Pilots) -> Result<(Setup, Option<Backend<'m>>), Abort> {
+        self.check_means()?;
         if let Some(variant) = sojourn::variant(pilots.settings, self.query)? {
             return self.set_up_levels(pilots, variant);
         }
@@ -42,6 +43,23 @@ impl<'m> ModelQuery<'m> {
             setup.cross_check.bounds = pilots.checking(|it| self.bounds_for_splitting(it))?;
         }
         Ok((setup, backend))
+    }
+
+    /// Refuses to simulate a value that rests on the means of the clocks, if one of those is infinite. The averages
+    /// of runs would not settle.
+    pub(super) fn check_means(&self) -> Result<(), Error> {
+        let needs_means = self.task.is_long_run()
+            || matches!(
+                self.query,
+                Query::Reward { horizon: Horizon::Goal(_) | Horizon::UpTo(f64::INFINITY), .. }
+            );
+        let endless = self.relevant.clocks.iter().find(|it| it.distribution.mean().is_infinite());
+        endless.filter(|_| needs_means).map_or(Ok(()), |clock| {
+            Err(Error::input(
+                format!("the clock `{}` has an infinite mean, so runs cannot give a long-run value or a mean time", clock.name),
+                "give it a Pareto shape above 1, or ask for a probability or for a value with a time bound",
+            ))
+        })
     }
 
     /// Whether a `setup` from a file is safe to run on it, and answers its query.

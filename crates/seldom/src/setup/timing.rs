@@ -85,6 +85,7 @@ impl SlowClock {
             Distribution::Erlang { phases: 8.., .. }
             | Distribution::Gamma { shape: 8.0.., .. }
             | Distribution::Weibull { shape: 3.0.., .. }
+            | Distribution::Pareto { shape: 4.0.., .. }
             | Distribution::Lognormal { deviation: ..0.35, .. } => (50.0, 2e6),
             _ => (12.0, 2e6),
         };

@@ -56,6 +56,11 @@ pub(crate) fn fill(law: &Distribution, values: &mut [f64], random: &mut Stream) 
             values.fill_with(|| normal(random));
             values.iter_mut().for_each(|value| *value = exp(mean + deviation * *value));
         }
+        Distribution::Pareto { shape, scale } => {
+            from_words(values, random, exponential_of);
+            let power = shape.recip();
+            values.iter_mut().for_each(|value| *value = scale * exp(power * *value));
+        }
         _ => values.fill_with(|| sample(law, random)),
     }
 }

@@ -63,6 +63,7 @@ pub(crate) fn sample_above(distribution: &Distribution, age: f64, random: &mut S
         Distribution::Rayleigh { sigma } => {
             (age * age + 2.0 * sigma * sigma * exponential(random)).sqrt()
         }
+        Distribution::Pareto { shape, scale } => age.max(scale) * exp(exponential(random) / shape),
         Distribution::Normal { floor, .. } if age <= floor => sample(distribution, random),
         Distribution::Normal { mean, deviation, .. } => {
             mean + deviation * normal_above((age - mean) / deviation, random)
@@ -171,7 +172,7 @@ mod tests {
 
     use super::*;
 
-    pub(super) const LAWS: [Distribution; 16] = [
+    pub(super) const LAWS: [Distribution; 18] = [
         Distribution::Exponential { rate: 3.0 },
         Distribution::Erlang { phases: 2, rate: 0.5 },
         Distribution::Erlang { phases: 6, rate: 4.0 },
@@ -186,6 +187,8 @@ mod tests {
         Distribution::Weibull { shape: 4.0, scale: 100.0 },
         Distribution::Rayleigh { sigma: 1.7 },
         Distribution::Lognormal { mean: -1.0, deviation: 0.8 },
+        Distribution::Pareto { shape: 0.9, scale: 2.0 },
+        Distribution::Pareto { shape: 12.0, scale: 0.1 },
         Distribution::Normal { mean: 20.0, deviation: 2.0, floor: 1e-6 },
         Distribution::Uniform { low: 1.0, high: 4.0 },
     ];
@@ -204,6 +207,7 @@ mod tests {
             Distribution::Weibull { shape, scale } => (-(time / scale).powf(shape)).exp(),
             Distribution::Rayleigh { sigma } => (-(time / sigma).powi(2) / 2.0).exp(),
             Distribution::Lognormal { mean, deviation } => normal((time.ln() - mean) / deviation),
+            Distribution::Pareto { shape, scale } => (scale / time).powf(shape).min(1.0),
             Distribution::Normal { mean, deviation, .. } => normal((time - mean) / deviation),
             Distribution::Uniform { low, high } => ((high - time) / (high - low)).clamp(0.0, 1.0),
             Distribution::Dirac { time: fixed } => f64::from(time < fixed),

@@ -1,6 +1,6 @@
 //! Whole runs with clocks that have memory, against a plain simulation with a value for every clock.
 
-use rand_distr::{Distribution as _, Gamma, LogNormal, Normal, Weibull};
+use rand_distr::{Distribution as _, Gamma, LogNormal, Normal, Pareto, Weibull};
 use seldom_model::{Chooser, Distribution, Expr, Semantics};
 use seldom_sim::{Compiled, Observer};
 use seldom_splitting::{Process, Stream};
@@ -29,6 +29,7 @@ fn draw(distribution: Distribution, random: &mut Stream) -> f64 {
         Distribution::Lognormal { mean, deviation } => {
             LogNormal::new(mean, deviation).unwrap().sample(random)
         }
+        Distribution::Pareto { shape, scale } => Pareto::new(scale, shape).unwrap().sample(random),
         Distribution::Normal { mean, deviation, floor } => {
             Normal::new(mean, deviation).unwrap().sample(random).max(floor)
         }

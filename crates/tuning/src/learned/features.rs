@@ -123,6 +123,8 @@ fn offered(groups: Vec<Vec<usize>>) -> Vec<Vec<usize>> {
 fn is_heavy(distribution: Distribution) -> bool {
     matches!(
         distribution,
-        Distribution::Lognormal { .. } | Distribution::Weibull { shape: ..1.0, .. }
+        Distribution::Lognormal { .. }
+            | Distribution::Pareto { .. }
+            | Distribution::Weibull { shape: ..1.0, .. }
     )
 }

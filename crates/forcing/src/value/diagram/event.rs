@@ -55,7 +55,8 @@ pub(super) struct Stage {
 impl Stage {
     /// The mean time that it takes with all that follows.
     pub fn mean(&self) -> f64 {
-        self.distribution.mean() + self.later.iter().map(|it| it.0 * it.1.mean()).sum::<f64>()
+        self.distribution.finite_mean()
+            + self.later.iter().map(|it| it.0 * it.1.finite_mean()).sum::<f64>()
     }
 
     /// About the probability that it or a later wait lasts for `time` more, if it has this `age`.

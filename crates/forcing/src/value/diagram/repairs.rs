@@ -41,7 +41,7 @@ impl<P: Forcible> Search<'_, '_, P> {
                 else {
                     continue;
                 };
-                let time = waits.iter().map(|it| it.2 * it.1.mean()).sum::<f64>();
+                let time = waits.iter().map(|it| it.2 * it.1.finite_mean()).sum::<f64>();
                 best = best.filter(|it| it.0 <= time).or(Some((time, reached, waits)));
             }
         }
@@ -242,7 +242,7 @@ impl<P: Forcible> Search<'_, '_, P> {
         let stages = group.iter().flat_map(|&it| &self.events[it].stages);
         let waits = stages.filter(|it| it.channel == channel).map(|it| it.later.len()).min();
         let (count, more) = (phases.len(), waits.unwrap_or(0));
-        event.repairs.push(Some((1, count as f64 * distribution.mean())));
+        event.repairs.push(Some((1, count as f64 * distribution.finite_mean())));
         event.stages.extend(phases.into_iter().enumerate().map(|(index, phase)| {
             let later = vec![(1.0, distribution); (more + count - index) % count];
             Stage { channel, distribution, later, phase }

@@ -69,7 +69,7 @@ impl Cells {
         let rank = |&(channel, law): &(usize, Distribution)| {
             (
                 if rates.runs_at_first(channel) { 2 } else { u8::from(!is_heavy(law)) },
-                law.mean().to_bits(),
+                law.finite_mean().to_bits(),
             )
         };
         kept.sort_by_key(rank);

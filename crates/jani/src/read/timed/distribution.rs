@@ -45,6 +45,7 @@ impl<'d> Reader<'d> {
             }),
             "LogNormal" => two().map(|[mean, deviation]| D::Lognormal { mean, deviation }),
             "Weibull" => two().map(|[shape, scale]| D::Weibull { shape, scale }),
+            "Pareto" => two().map(|[scale, shape]| D::Pareto { shape, scale }),
             "Gamma" if self.fig => {
                 let hint =
                     "JANI's second parameter is a rate and IOSA's a scale: use the IOSA file";
