@@ -18,7 +18,7 @@
 //!
 //! | To | Use |
 //! |---|---|
-//! | read an IOSA, PRISM, JANI, Galileo or Open-PSA file | [`Model::load`], or [`examples()`] for the case studies |
+//! | read an IOSA, PRISM, JANI, Galileo or Open-PSA file | [`Model::load`], or [`examples()`] for the case studies and the standard suite |
 //! | set the precision, the limits or the method | [`Settings`] |
 //! | judge a result | [`Estimate::converged`], [`Estimate::warnings`] and their [`WarningKind`] |
 //! | vary a constant | [`Sweep`] |
@@ -52,7 +52,7 @@ mod stored;
 pub mod trace;
 
 pub use error::Error;
-pub use examples::{Example, examples};
+pub use examples::{Example, TrueValue, examples};
 pub use file::write_file;
 pub use formula::{Solution, Uncertainty};
 pub use model::{

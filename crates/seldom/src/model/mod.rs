@@ -122,7 +122,7 @@ impl Model {
         self.with_properties_of(Source::read(path.as_ref())?)
     }
 
-    fn with_properties_of(mut self, source: Source) -> Result<Self, Error> {
+    pub(crate) fn with_properties_of(mut self, source: Source) -> Result<Self, Error> {
         self.yield_mission_time(&source);
         let network = Arc::make_mut(&mut self.network);
         network.properties.clear();

@@ -75,7 +75,11 @@ impl Sweep {
 
     /// The same with the properties of the file at `path`, as by [`Model::with_properties`].
     pub fn with_properties(self, path: impl AsRef<Path>) -> Result<Self, Error> {
-        Ok(Self { properties: Some(Source::read(path.as_ref())?), ..self })
+        Ok(self.with_properties_of(Source::read(path.as_ref())?))
+    }
+
+    pub(crate) fn with_properties_of(self, source: Source) -> Self {
+        Self { properties: Some(source), ..self }
     }
 
     /// The same with [`Model::with_uniform_choices`] at each point.
