@@ -229,6 +229,12 @@ impl Model {
         self.clocks.iter().all(|clock| clock.distribution.rate().is_some())
     }
 
+    /// Whether `state` has a value for each variable, within its range.
+    pub fn has_state(&self, state: &[i32]) -> bool {
+        let fits = |(it, value): (&Variable, &i32)| (it.lower..=it.upper).contains(value);
+        state.len() == self.variables.len() && self.variables.iter().zip(state).all(fits)
+    }
+
     /// A state as text, such as `q = 3, open = true`. Of a large state it gives only what differs
     /// from the start.
     pub fn describe(&self, state: &[i32]) -> String {

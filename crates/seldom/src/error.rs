@@ -26,6 +26,10 @@ pub enum Error {
     /// The time limit or the [`Monitor`](crate::Monitor) has ended a numerical solution.
     #[error("the solver was stopped by {}", if *.0 == Stop::TimeLimit { "--time-limit" } else { "Ctrl-C" })]
     Stopped(Stop),
+    /// A [`Stepper`](crate::method::Stepper) may make no more events. A method passes this on, and
+    /// the estimate then ends with the runs that are complete.
+    #[error("a limit has ended the simulation")]
+    Limit(Stop),
 }
 
 impl Error {

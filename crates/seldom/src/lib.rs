@@ -27,15 +27,21 @@
 //! | get the numerical value of a Markovian model or a fault tree | [`Model::solve`], and [`Model::solve_all`] for a curve or uncertain parameters |
 //! | get the weak spots of a fault tree | [`Model::cut_sets`], [`Model::importance_measures`] |
 //! | use a simulator of your own | [`Simulator`] and [`estimate()`], as in `examples/repair_shop.rs` |
+//! | step a model, or estimate by a method of your own | [`Model::stepper`], and [`method`] |
 //! | evaluate a recorded trace | [`trace`] |
 //! | join the shards of a cluster job | [`merge`] |
 
+// The baselines name this crate as an outside program would.
+extern crate self as seldom;
+
 mod arithmetic;
+mod baselines;
 mod error;
 mod estimate;
 mod examples;
 mod file;
 mod formula;
+pub mod method;
 mod model;
 mod monitor;
 mod property;

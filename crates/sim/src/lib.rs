@@ -12,7 +12,8 @@ mod observer;
 mod stationary_age;
 mod tabulated;
 
-pub use compiled::{Compiled, ForcedModel, State};
+pub use clock::exponential;
+pub use compiled::{Compiled, ForcedModel, Standalone, State};
 pub use forcible::{Forcible, Pace};
 pub use observer::Observer;
 pub use tabulated::Tabulated;

@@ -46,6 +46,11 @@ impl<'a> Meter<'a> {
         self.next_check - self.fuel
     }
 
+    /// The events that the budget still allows.
+    pub fn left(&self) -> u64 {
+        self.budget.saturating_sub(self.events())
+    }
+
     /// Counts one event, unless the work is to end.
     #[inline(always)]
     pub fn tick(&mut self) -> Result<(), Halt> {
@@ -80,7 +85,7 @@ impl<'a> Meter<'a> {
 
     /// Counts several events that have been made, as far as the budget goes.
     #[inline(always)]
-    pub(crate) fn spend(&mut self, mut events: u64) -> Result<(), Halt> {
+    pub fn spend(&mut self, mut events: u64) -> Result<(), Halt> {
         while events > self.fuel {
             events -= std::mem::take(&mut self.fuel);
             self.refuel()?;

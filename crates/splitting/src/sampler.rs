@@ -1,5 +1,6 @@
 //! Numbered runs on many threads, with a result that does not depend on how many.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
@@ -49,6 +50,9 @@ pub struct Tally {
     /// The steps that have led to a far higher value than the value function had foreseen.
     #[serde(default)]
     pub underrated: u64,
+    /// Why the runs themselves say that the estimate may be off.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub warnings: BTreeSet<String>,
 }
 
 impl Tally {
@@ -61,6 +65,15 @@ impl Tally {
             && self.crossings.iter().chain([&self.events]).all(is_count)
     }
 
+    /// Adds `warnings`. Each run may have words of its own, so only the first few in the alphabet are kept.
+    pub fn warn(&mut self, warnings: impl Iterator<Item = String>) {
+        const MOST: usize = 5;
+        self.warnings.extend(warnings);
+        while self.warnings.len() > MOST {
+            self.warnings.pop_last();
+        }
+    }
+
     /// Adds the runs of `other`.
     pub fn merge(&mut self, other: &Self) {
         self.samples.merge(&other.samples);
@@ -71,6 +84,7 @@ impl Tally {
         self.endless = self.endless.saturating_add(other.endless);
         self.underrated = self.underrated.saturating_add(other.underrated);
         self.unlisted = self.unlisted.saturating_add(other.unlisted);
+        self.warn(other.warnings.iter().cloned());
         self.crossings.resize(self.crossings.len().max(other.crossings.len()), 0);
         self.crossings.iter_mut().zip(&other.crossings).for_each(|(ours, theirs)| *ours += theirs);
     }

@@ -75,6 +75,7 @@ pub(crate) fn conclude(request: &Request, setup: &Setup, sampled: Sampled, stop:
                 (interval.lower / (1.0 + drift), (interval.upper * (1.0 + drift)).min(most));
         }
         warnings.extend((tally.unlisted > 0).then(|| WarningKind::RareStep.says(UNLISTED)));
+        warnings.extend(tally.warnings.iter().map(|it| WarningKind::Method.says(it)));
         if tally.endless > 0 {
             warnings.push(WarningKind::Trap.says(ENDLESS));
             interval.upper = most;

@@ -6,12 +6,13 @@ mod curve;
 mod part;
 mod refine;
 mod solve;
+mod stepper;
 mod uncertainty;
 
 pub use self::solve::Solution;
 pub use self::uncertainty::Uncertainty;
 use crate::request::Request;
-use crate::{Error, Estimate, Model, Monitor, Property, Settings};
+use crate::{Engine, Error, Estimate, Model, Monitor, Property, Settings};
 
 impl Model {
     /// A confidence interval for `property`.
@@ -32,6 +33,9 @@ impl Model {
     ) -> Result<Estimate, Error> {
         self.check_constants()?;
         self.check_owns(property)?;
+        let is_custom = self.method.is_some() && settings.engine == Engine::Auto;
+        let engine = if is_custom { Engine::Custom } else { settings.engine };
+        let settings = &Settings { engine, ..settings.clone() };
         let (text, digest) = self.stored_key(property);
         let mut request = Request::new(property.to_string(), text, digest, settings, monitor)?;
         request.stores = self.stores.clone().unwrap_or_default();

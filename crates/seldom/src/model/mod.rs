@@ -21,6 +21,7 @@ use seldom_source::{Diagnostic, Source};
 use seldom_validity::Unresolved;
 use sha2::{Digest, Sha256};
 
+use crate::method::{AnyMethod, Method};
 use crate::property::ModelId;
 use crate::store::OpenStores;
 use crate::{Error, Property};
@@ -54,6 +55,8 @@ pub struct Model {
     objection: Option<Arc<OnceLock<Unresolved>>>,
     /// The files that its sweep keeps open.
     pub(crate) stores: Option<OpenStores>,
+    /// The user's method, if that is to make its estimates.
+    pub(crate) method: Option<Arc<dyn AnyMethod>>,
 }
 
 impl Model {
@@ -112,6 +115,7 @@ impl Model {
             has_uniform_choices: false,
             objection: None,
             stores: None,
+            method: None,
         })
     }
 
@@ -132,6 +136,15 @@ impl Model {
         self.sources.push(source);
         self.check_constants()?;
         Ok(self)
+    }
+
+    /// The same model, whose estimates are made by `method` while [`Settings::engine`] is left open.
+    /// [`method`](crate::method) has an example.
+    ///
+    /// [`Settings::engine`]: crate::Settings::engine
+    #[must_use]
+    pub fn with_method(&self, method: impl Method) -> Self {
+        Self { method: Some(Arc::new(method)), ..self.clone() }
     }
 
     /// The properties of the model, or of its property file, that can be answered.

@@ -26,6 +26,8 @@ pub enum WarningKind {
     NearZero,
     /// The set-up was stopped, or shards are missing or were cut short.
     Incomplete,
+    /// The method has a doubt of its own: see [`Stepper::warn`](crate::method::Stepper::warn).
+    Method,
 }
 
 /// One reason, with its words for the user.

@@ -3,10 +3,11 @@
 use seldom_splitting::{Process, Purpose, Round, Runner, Sampler, Splitting, Tally};
 
 use super::rounds::Sampling;
-use crate::Stop;
+use crate::method::Runs;
 use crate::request::{Abort, Request};
 use crate::samples::{Sampled, Samples, assignment, own};
 use crate::setup::EngineSetup;
+use crate::{Stop, WarningKind};
 
 /// The most events of a round, unless its runs are longer: a second or two of work.
 const ROUND_EVENTS: f64 = 1e8;
@@ -23,6 +24,8 @@ const AIM: f64 = 0.85;
 const LEAST_GROWTH: f64 = 0.04;
 /// The most, so that no large round is made on the word of a small sample.
 const MOST_GROWTH: u64 = 3;
+/// The events after which a method whose pilots have failed is given up: some seconds.
+const EVENTS_AFTER_FAILURE: u64 = 100_000_000;
 
 impl Sampling<'_> {
     /// Runs the engine of the set-up on `process`.
@@ -36,6 +39,19 @@ impl Sampling<'_> {
             }),
             _ => Ok(self.without_runs()),
         }
+    }
+
+    /// Makes the `runs` of a method. One whose pilots have failed may never meet the goal, so it gets
+    /// a limit if it has none.
+    pub fn of_method(self, runs: Runs) -> Result<(Sampled, Stop), Abort> {
+        let mut request = self.request.clone();
+        let (settings, mut sampling) = (&mut request.settings, self);
+        let has_failed = sampling.setup.warnings.iter().any(|it| it.kind == WarningKind::Method);
+        if has_failed && settings.runs.is_none() && settings.time_limit.is_none() {
+            settings.max_events.get_or_insert(EVENTS_AFTER_FAILURE);
+        }
+        sampling.request = &request;
+        sampling.of_runner(runs)
     }
 
     /// Makes independent runs of `runner`, each from the stream of its number.

@@ -44,9 +44,8 @@ impl<'m> Subject for ModelQuery<'m> {
         sampling: Sampling,
         ready: Option<Ready<'m>>,
     ) -> Result<(Sampled, Stop), Abort> {
-        let Request { settings, limits, .. } = sampling.request;
         let ready = match ready {
-            None => self.ready_for(sampling.setup, settings, &|| limits.reached().is_some())?,
+            None => self.ready_for(sampling.setup, sampling.request)?,
             ready => ready,
         };
         if !matches!(ready, Some(Ready::Weighted(_))) {
@@ -58,6 +57,7 @@ impl<'m> Subject for ModelQuery<'m> {
             }
             Some(Ready::Weighted(engine)) => sampling.of_runner(*engine),
             Some(Ready::Parts(parts)) => sampling.of_runner(parts),
+            Some(Ready::Stepped(runs)) => sampling.of_method(*runs),
             None => Ok(sampling.without_runs()),
         }
     }

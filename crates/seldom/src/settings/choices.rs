@@ -29,6 +29,24 @@ pub enum Engine {
     Gos,
     /// `forcing`: importance sampling with weight windows, for models whose steps are themselves rare.
     Forcing,
+    /// `ams`: adaptive multilevel splitting, with one population as a sample.
+    Ams,
+    /// `cross-entropy`: importance sampling with one factor on each rate, which pilot runs fit.
+    CrossEntropy,
+    /// `custom`: the method that [`Model::with_method`](crate::Model::with_method) has given.
+    Custom,
+}
+
+impl Engine {
+    /// Whether it is written against [`Method`](crate::method::Method).
+    pub(crate) fn is_stepped(self) -> bool {
+        matches!(self, Self::Ams | Self::CrossEntropy | Self::Custom)
+    }
+
+    /// Whether its samples may have a long tail, for which the stopping rule has to allow.
+    pub(crate) fn is_skewed(self) -> bool {
+        matches!(self, Self::Forcing | Self::CrossEntropy)
+    }
 }
 
 /// The kind of confidence interval.
@@ -72,7 +90,8 @@ macro_rules! keywords {
 }
 
 keywords!(Engine, "an engine", "auto" => Auto, "mc" => MonteCarlo, "restart" => Restart,
-    "fixed-effort" => FixedEffort, "sin" => Sin, "sos" => Sos, "gos" => Gos, "forcing" => Forcing);
+    "fixed-effort" => FixedEffort, "sin" => Sin, "sos" => Sos, "gos" => Gos, "forcing" => Forcing,
+    "ams" => Ams, "cross-entropy" => CrossEntropy, "custom" => Custom);
 keywords!(IntervalKind, "a kind of interval", "auto" => Auto, "clt" => Clt, "wilson" => Wilson,
     "normal" => Normal, "chebyshev" => Chebyshev);
 

@@ -70,7 +70,8 @@ pub struct Settings {
     pub thresholds: Thresholds,
     /// How many trials one becomes at each threshold that names no split of its own.
     pub split: Option<u32>,
-    /// The trials per level of [`Engine::FixedEffort`].
+    /// The trials per level of [`Engine::FixedEffort`], the replicas of [`Engine::Ams`], or the trials
+    /// in a pilot round of [`Engine::CrossEntropy`].
     pub effort: Option<u32>,
     /// The kind of confidence interval.
     pub interval: IntervalKind,

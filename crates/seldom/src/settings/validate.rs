@@ -117,12 +117,15 @@ impl Settings {
 
     fn validate_engine(&self) -> Result<(), Error> {
         const LEVELS: &[&str] = &["--level", "--step"];
+        const THRESHOLDS: &[&str] =
+            &["--thresholds", "--split", "--prolong", "--split-during-warm-up"];
         let foreign = match self.engine {
             Engine::Auto => LEVELS.to_vec(),
             Engine::MonteCarlo | Engine::Forcing => [SPLITTING, LEVELS].concat(),
             Engine::Restart => [&["--effort"], LEVELS].concat(),
             Engine::FixedEffort => [&["--prolong"], LEVELS].concat(),
             Engine::Sin | Engine::Sos | Engine::Gos => SPLITTING.to_vec(),
+            Engine::Ams | Engine::CrossEntropy | Engine::Custom => [THRESHOLDS, LEVELS].concat(),
         };
         let given = self.method().given(self.interval);
         if let Some((option, _)) = given.iter().find(|(name, _)| foreign.contains(name)) {

@@ -6,9 +6,11 @@
 use seldom_estimators::{Interval, IntervalMethod, Range, Summary};
 use seldom_forcing::Doubt;
 use seldom_sim::Observer;
-use seldom_splitting::{Plan, Tally};
+use seldom_solver::{Budget, solve_within};
+use seldom_splitting::{Objective, Plan, Tally};
 use serde::{Deserialize, Serialize};
 
+use super::guide::Guide;
 use super::model::ModelQuery;
 use super::second_opinion::second_opinion;
 use super::{Pilots, Setup};
@@ -112,6 +114,27 @@ impl CrossCheck {
             })?,
         };
         Ok(Self { solved, second_opinion, ..Self::default() })
+    }
+
+    /// Those for a method whose errors are unknown, so that no importance function is trusted.
+    pub(super) fn of_method(
+        pilots: &mut Pilots,
+        subject: ModelQuery,
+        guide: &Guide,
+    ) -> Result<Self, Abort> {
+        let (model, query) = (subject.network(pilots.settings).0, subject.query);
+        let solve = || solve_within(subject.relevant, query, Budget::BRIEF).ok().map(|it| it.value);
+        let may_solve = guide.program.is_table && !pilots.settings.skip_numerical_value;
+        let solved = guide.solved.or_else(|| may_solve.then(solve)?);
+        let mut checks = Self { solved, ..Self::default() };
+        if solved.is_none() && subject.can_split() {
+            checks.bounds = subject.bounds_for_splitting(pilots)?;
+        }
+        if let (None, objective @ Objective::Until { .. }) = (solved, guide.plain.objective) {
+            let observer = subject.observer(&guide.program, None)?;
+            checks.second_opinion = second_opinion(pilots, model, query, &observer, objective)?;
+        }
+        Ok(checks)
     }
 
     /// Adds its warnings and notes on the `interval`, which should be within `rel_error`, from the summary of

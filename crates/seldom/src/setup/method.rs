@@ -1,14 +1,13 @@
 //! Which method serves a model with a query.
 
 use seldom_model::{Horizon, Query};
-use seldom_splitting::Cancel;
 
 use super::backend::Backend;
 use super::default::Form;
 use super::exact::zero_times;
 use super::model::{Made, ModelQuery, Ready};
 use super::{EngineSetup, Pilots, Program, Setup, sojourn};
-use crate::request::Abort;
+use crate::request::{Abort, Request};
 use crate::{Engine, Error, Settings};
 
 impl<'m> ModelQuery<'m> {
@@ -17,6 +16,8 @@ impl<'m> ModelQuery<'m> {
         let (settings, curve) = (pilots.settings, self.curve(pilots.settings)?);
         let (setup, ready) = if let Some(made) = self.set_up_modules(pilots)? {
             made
+        } else if settings.engine.is_stepped() {
+            self.set_up_stepped(pilots)?
         } else if self.needs_weights(settings)? {
             match Setup::by_graph(self.relevant, self.query, settings)? {
                 Some(proven) => (proven, None),
@@ -66,8 +67,10 @@ impl<'m> ModelQuery<'m> {
     pub fn fits(&self, setup: &Setup) -> bool {
         if let EngineSetup::Parts(setups) = &setup.engine {
             let suits = |(part, (setup, _)): (&Self, &(Setup, u32))| {
-                !matches!(setup.engine, EngineSetup::Splitting(_) | EngineSetup::Sojourn(_))
-                    && setup.is_usable()
+                !matches!(
+                    setup.engine,
+                    EngineSetup::Splitting(_) | EngineSetup::Sojourn(_) | EngineSetup::Stepped(_)
+                ) && setup.is_usable()
                     && part.fits(setup)
             };
             let mut goals = setup.modules.iter().flat_map(|it| &it.goals);
@@ -82,17 +85,16 @@ impl<'m> ModelQuery<'m> {
             setup.engine,
             EngineSetup::Exact(_) | EngineSetup::Bounded(_) | EngineSetup::Weighted(_)
         );
-        (suits_any || self.can_split() && setup.engine.measures(self.query))
-            && setup.program.as_ref().map_or(suits_any, fits)
+        let suits = match &setup.engine {
+            EngineSetup::Stepped(stepped) => self.suits(stepped),
+            engine => suits_any || self.can_split() && engine.measures(self.query),
+        };
+        suits && setup.program.as_ref().map_or(suits_any, fits)
     }
 
     /// The simulator of a `setup` that has come without one; none if it needs no runs.
-    pub fn ready_for(
-        &self,
-        setup: &Setup,
-        asked: &Settings,
-        cancelled: Cancel,
-    ) -> Result<Option<Ready<'m>>, Abort> {
+    pub fn ready_for(&self, setup: &Setup, request: &Request) -> Result<Option<Ready<'m>>, Abort> {
+        let (asked, cancelled) = (&request.settings, &|| request.limits.reached().is_some());
         let Setup { engine, program, options, has_phases, explanation, .. } = setup;
         Ok(match (engine, program) {
             (EngineSetup::Weighted(design), program) => {
@@ -105,8 +107,11 @@ impl<'m> ModelQuery<'m> {
             }
             (EngineSetup::Parts(setups), _) => {
                 self.ready_for_parts(setup.modules.as_ref(), setups, |part, setup| {
-                    part.ready_for(setup, asked, cancelled)
+                    part.ready_for(setup, request)
                 })?
+            }
+            (EngineSetup::Stepped(stepped), Some(program)) => {
+                Some(Ready::Stepped(self.stepped_runs(stepped, program, options, request)?.into()))
             }
             (_, Some(program)) => {
                 let observer = self.observer(program, options.warm_up.as_ref())?;

@@ -7,6 +7,7 @@ mod backend;
 mod cross_check;
 mod default;
 mod exact;
+mod guide;
 mod importance;
 mod long_window;
 mod method;
@@ -19,6 +20,7 @@ mod reduced;
 mod second_opinion;
 mod sojourn;
 mod splitting;
+mod stepped;
 mod text;
 mod timing;
 pub(crate) mod weighted;
@@ -37,6 +39,7 @@ pub(crate) use self::pilots::Pilots;
 pub(crate) use self::plan::for_process;
 pub(crate) use self::reduced::Reduced;
 use crate::IntervalKind;
+use crate::method::Stepped;
 use crate::result::Warning;
 use crate::result::serialize_number;
 use crate::settings::MethodOptions;
@@ -137,6 +140,8 @@ pub(crate) enum EngineSetup {
     Splitting(Plan),
     /// SIN, SOS or GOS.
     Sojourn(Design),
+    /// A method that is written against the public trait.
+    Stepped(Stepped),
     /// An engine that this version no longer has, with a hash of its data. It makes no runs.
     Retired(String),
     /// One of which a file has kept only the options. It makes no runs.
@@ -243,6 +248,7 @@ impl EngineSetup {
             Self::Parts(parts) => parts.iter().all(|it| it.0.is_consistent() && it.1 > 0),
             Self::Splitting(plan) => plan.is_consistent(),
             Self::Sojourn(design) => design.is_consistent(),
+            Self::Stepped(stepped) => stepped.is_consistent(),
             Self::Retired(_) | Self::Unrecorded => true,
         }
     }

@@ -7,6 +7,7 @@ use seldom_splitting::Marks;
 
 use super::backend::Backend;
 use super::{Modules, Program, Reduced, Setup};
+use crate::method::Runs;
 use crate::{Composition, Error, Importance, Model, Property, Settings, WarmUp};
 
 /// A model with what is asked of it.
@@ -28,6 +29,7 @@ pub(crate) enum Ready<'m> {
     Splitting(Backend<'m>),
     Weighted(Box<seldom_forcing::Engine<ForcedModel<'m>>>),
     Parts(seldom_forcing::Part<ForcedModel<'m>>),
+    Stepped(Box<Runs>),
 }
 
 /// A set-up with its simulator, if it needs one.

@@ -35,10 +35,13 @@ pub(super) enum PilotKind {
     SecondThresholds,
     SecondOpinion,
     Trial,
+    Cycles,
+    CycleLength,
+    Method,
 }
 
 impl PilotKind {
-    fn purpose(self) -> Purpose {
+    pub fn purpose(self) -> Purpose {
         Purpose::Pilot(self as u32 + 1)
     }
 }

@@ -105,6 +105,12 @@ pub fn estimate<S: Simulator>(
             "leave `importance` and `compose` as they are",
         ));
     }
+    if settings.engine.is_stepped() {
+        return Err(Error::input(
+            format!("the engine {} needs a model file", settings.engine),
+            "for a simulator, leave `engine` as it is, or choose restart or fixed-effort",
+        ));
+    }
     if settings.explain {
         return Err(Error::input(
             "a simulator has no names for its causes",

@@ -79,7 +79,7 @@ impl<S: Simulator> Subject for Asked<'_, S> {
     }
 
     fn admits(&self, setup: &Setup) -> bool {
-        setup.engine.measures(&self.query)
+        !matches!(setup.engine, EngineSetup::Stepped(_)) && setup.engine.measures(&self.query)
     }
 
     fn sample(&self, sampling: Sampling, _: Option<()>) -> Result<(Sampled, Stop), Abort> {

@@ -10,7 +10,7 @@ pub(crate) use self::block::{BLOCK, coarse_exponential_of, fill};
 
 /// An exponential number with mean 1.
 #[inline(always)]
-pub(crate) fn exponential(random: &mut Stream) -> f64 {
+pub fn exponential(random: &mut Stream) -> f64 {
     random.exponential(draw_exponentials)
 }
 

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use seldom_maths::{exp2, log2};
-use seldom_model::{ArrayOp, Channel, Chooser, Distribution, Expr, Model, Timing, Variable};
+use seldom_model::{ArrayOp, Chooser, Distribution, Expr, Model, Timing};
 use seldom_source::Diagnostic;
 use seldom_splitting::{Marks, Observation, Process, Step, Stream};
 use seldom_validity::Watch;
 
-use super::layout::{DUE, EARLIEST, EXPIRY, FAN_OUT, NOW, SET_AT};
+use super::layout::{Control, DUE, EARLIEST, EXPIRY, FAN_OUT, NOW, SET_AT};
 use super::machine::Machine;
 use super::{Compiled, State};
 use crate::clock::sample_without_atom;
@@ -43,7 +43,7 @@ impl<'m> ForcedModel<'m> {
             Distribution::Normal { floor, .. } if floor > 0.0 => floor * Distribution::FLOOR_SPREAD,
             law => law.time_scale(),
         });
-        let code = Compiled::build(model, observer, true)?;
+        let code = Compiled::build(model, observer, Control::Forced)?;
         let fixed = laws.enumerate().filter(|it| matches!(it.1, Distribution::Dirac { .. }));
         Ok(Self {
             time_unit: exp2(log2(times.fold(f64::MAX, f64::min)).floor()),
@@ -179,15 +179,7 @@ impl Forcible for ForcedModel<'_> {
         variables: &[i32],
         random: &mut Stream,
     ) -> Result<(), Diagnostic> {
-        let program = &self.code.program;
-        let declared = &program.semantics.model().variables;
-        let fits = |(it, value): (&Variable, &i32)| (it.lower..=it.upper).contains(value);
-        if variables.len() != declared.len() || !declared.iter().zip(variables).all(fits) {
-            return Err(Diagnostic::error("the set-up names a state that the model does not have"));
-        }
-        (0..)
-            .zip(variables)
-            .for_each(|(id, &value)| program.layout.assign(state.edit(), id, value));
+        self.code.assign(state, variables)?;
         // No run need ever come there, so a choice there is nothing to watch for.
         self.code.settle_start(state, random, None)?;
         for &timer in self.code.program.layout.timers.iter().flatten() {
@@ -280,19 +272,6 @@ impl Forcible for ForcedModel<'_> {
     }
 
     fn name(&self, channel: usize) -> String {
-        let semantics = &self.code.program.semantics;
-        let model = semantics.model();
-        match &semantics.channels()[channel] {
-            Channel::Clock(_) => {
-                format!("the transition on the clock `{}`", model.clocks[channel].name)
-            }
-            Channel::Joint { action: Some(action), .. } if !model.actions[*action].is_empty() => {
-                format!("the transition `[{}]`", model.actions[*action])
-            }
-            Channel::Joint { parts, .. } => match parts.iter().flatten().next() {
-                Some(&command) => format!("the transition at {}", model.commands[command].origin),
-                None => "a transition".into(),
-            },
-        }
+        self.code.name(channel)
     }
 }

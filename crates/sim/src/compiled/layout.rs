@@ -62,6 +62,17 @@ const LONG_ARRAY: usize = 64;
 /// A state of no more words is copied whole sooner than its changes are noted and found.
 const SMALL_STATE: usize = 2048;
 
+/// Who picks the events of a simulator.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Control {
+    /// Its code, at random.
+    Free,
+    /// The caller.
+    Forced,
+    /// Either of them, as each call says.
+    Either,
+}
+
 /// The layout of a model's states.
 pub(super) struct Layout {
     /// The size of a state.
@@ -74,6 +85,7 @@ pub(super) struct Layout {
     pub places: Vec<usize>,
     /// By clock, its first word, if it has memory.
     pub timers: Vec<Option<usize>>,
+    pub control: Control,
     /// Where steps can be forced, the first of the words that keep each rate by itself, since a
     /// running sum loses a rate of 1e-20.
     pub first_rate: Option<usize>,
@@ -146,7 +158,7 @@ pub(super) fn stamp(words: &mut [u64], first_stamp: usize, chunk: usize) {
 }
 
 impl Layout {
-    pub fn new(semantics: &Semantics, observer: &Observer, is_forcible: bool) -> Self {
+    pub fn new(semantics: &Semantics, observer: &Observer, control: Control) -> Self {
         let model = semantics.model();
         let mut words = VARIABLES + model.variables.len().div_ceil(2);
         let timers: Vec<Option<usize>> = (model.clocks.iter())
@@ -165,7 +177,7 @@ impl Layout {
         }
         let rates = Tree::new(rated, RATE_NODE, &mut words);
         let clocks = Tree::new(timed, 2, &mut words);
-        let first_rate = is_forcible.then_some(words);
+        let first_rate = (control != Control::Free).then_some(words);
         words += first_rate.map_or(0, |_| rates.channels.len());
         let mut flags = Vec::new();
         for array in searched_arrays(model) {
@@ -199,16 +211,12 @@ impl Layout {
             clocks,
             places,
             timers,
+            control,
             first_rate,
             cells,
             first_cell,
             observed,
         }
-    }
-
-    /// Whether steps can be forced.
-    pub fn is_forcible(&self) -> bool {
-        self.first_rate.is_some()
     }
 
     /// The first word of `clock`, if it has memory.

@@ -13,6 +13,7 @@ mod machine;
 mod native;
 mod schedule;
 mod scratch;
+mod standalone;
 mod state;
 mod variates;
 
@@ -20,15 +21,17 @@ use std::sync::Arc;
 
 pub use forced::ForcedModel;
 use seldom_model::{
-    Distribution, Expr, FirstChoice, Model, Outcome, Scope, Semantics, Timing, outcomes,
+    Channel, Distribution, Expr, FirstChoice, Model, Outcome, Scope, Semantics, Timing, outcomes,
 };
 use seldom_source::Diagnostic;
 use seldom_splitting::{Marks, Observation, Process, Step, Stream, Stretch};
+pub use standalone::Standalone;
 pub use state::State;
 
 use self::fault_site::FaultSite;
 use self::layout::{
-    ARMED, CONDITIONS, DUE, ENDS, EXPIRY, GOAL, IMPORTANCE, Layout, NOW, SET_AT, STEPS, VARIABLES,
+    ARMED, CONDITIONS, Control, DUE, ENDS, EXPIRY, GOAL, IMPORTANCE, Layout, NOW, SET_AT, STEPS,
+    VARIABLES,
 };
 use self::machine::Machine;
 use self::native::{Choices, Native};
@@ -74,12 +77,12 @@ const REST_CHECK: u64 = 512;
 impl<'m> Compiled<'m> {
     /// Compiles `model` for this processor.
     pub fn new(model: &'m Model, observer: &Observer) -> Result<Self, Diagnostic> {
-        Self::build(model, observer, false)
+        Self::build(model, observer, Control::Free)
     }
 
-    fn build(model: &'m Model, observer: &Observer, is_forcible: bool) -> Result<Self, Diagnostic> {
+    fn build(model: &'m Model, observer: &Observer, control: Control) -> Result<Self, Diagnostic> {
         let (semantics, observer) = (Semantics::new(model), observer.clone());
-        let layout = Layout::new(&semantics, &observer, is_forcible);
+        let layout = Layout::new(&semantics, &observer, control);
         let schedule = Schedule::new(&semantics, &layout);
         let pace = match model.timing {
             Timing::Steps => Pace::Unit,
@@ -93,7 +96,7 @@ impl<'m> Compiled<'m> {
             .chain((races && pace == Pace::Sampled).then_some(SOJOURN))
             .chain(laws);
         // Forced steps draw few values, and none with an atom.
-        let variates = Variates::new(laws.filter(|_| !is_forcible));
+        let variates = Variates::new(laws.filter(|_| control != Control::Forced));
         let may_rest = model.is_memoryless() && observer.events.is_empty();
         let program = Arc::new(Program { semantics, observer, layout, schedule, variates, pace });
         let native = codegen::events(&program).map_err(refusal)?;
@@ -149,6 +152,36 @@ impl<'m> Compiled<'m> {
             }
         }
         state
+    }
+
+    /// Gives a `state` from before the start these `variables`.
+    fn assign(&self, state: &mut State, variables: &[i32]) -> Result<(), Diagnostic> {
+        let program = &self.program;
+        if !program.semantics.model().has_state(variables) {
+            return Err(Diagnostic::error("the set-up names a state that the model does not have"));
+        }
+        (0..)
+            .zip(variables)
+            .for_each(|(id, &value)| program.layout.assign(state.edit(), id, value));
+        Ok(())
+    }
+
+    /// `channel` in words.
+    fn name(&self, channel: usize) -> String {
+        let semantics = &self.program.semantics;
+        let model = semantics.model();
+        match &semantics.channels()[channel] {
+            Channel::Clock(_) => {
+                format!("the transition on the clock `{}`", model.clocks[channel].name)
+            }
+            Channel::Joint { action: Some(action), .. } if !model.actions[*action].is_empty() => {
+                format!("the transition `[{}]`", model.actions[*action])
+            }
+            Channel::Joint { parts, .. } => match parts.iter().flatten().next() {
+                Some(&command) => format!("the transition at {}", model.commands[command].origin),
+                None => "a transition".into(),
+            },
+        }
     }
 
     fn settle_start(

@@ -15,7 +15,9 @@ use seldom_maths::vectorised;
 use seldom_model::{ArrayOp, BinaryOp, Chooser, CommandId, Distribution, Semantics, Table};
 use seldom_splitting::{Stream, Stretch};
 
-use super::scratch::{CHANNEL, CHOICES, DEFERRED, HEADER, LABELS, OTHER_IMPORTANCE, RANDOM};
+use super::scratch::{
+    CHANNEL, CHOICES, DEFERRED, FORCED, HEADER, LABELS, OTHER_IMPORTANCE, RANDOM,
+};
 use super::variates::{BUFFER, DRAWN, FIRST_BLOCK, LEFT};
 use super::{Program, START};
 use crate::clock::{self, BLOCK};
@@ -88,6 +90,12 @@ impl Native {
     #[inline(always)]
     pub fn labels(&mut self) -> u64 {
         self.header()[LABELS]
+    }
+
+    /// Says whether the caller picks the next events, where either it or the code may.
+    #[inline(always)]
+    pub fn set_forced(&mut self, is_forced: bool) {
+        self.header()[FORCED] = is_forced.into();
     }
 
     /// Settles a first `state`, with the pending `bits` of its schedule, and gives the status.

@@ -16,8 +16,10 @@ pub(super) const RANDOM: usize = 4;
 pub(super) const CHOICES: usize = 5;
 /// The address of a function that computes the importance in the place of the compiled one, or 0.
 pub(super) const OTHER_IMPORTANCE: usize = 6;
+/// Where either the code or its caller may pick the event, whether the caller has.
+pub(super) const FORCED: usize = 7;
 /// The number of these words.
-pub(super) const HEADER: usize = 7;
+pub(super) const HEADER: usize = 8;
 
 /// Bits to set in the scratch memory, by word.
 pub(super) type Bits = Vec<(usize, u64)>;

@@ -82,7 +82,7 @@ impl State {
 
     /// The variables, and after them the rest of the block.
     #[inline]
-    pub(super) fn variables(&self) -> &[i32] {
+    pub fn variables(&self) -> &[i32] {
         bytemuck::cast_slice(&self.words[VARIABLES..])
     }
 

@@ -13,9 +13,9 @@ use super::emitter::{Emitter, Member, TRUSTED, variable, word};
 use super::guard::Candidate;
 use crate::compiled::cells::may_fault;
 use crate::compiled::fault_site::FaultSite;
-use crate::compiled::layout::{ARMED, EXPIRY, FAN_OUT, NOW, SET_AT, VARIABLES};
+use crate::compiled::layout::{ARMED, Control, EXPIRY, FAN_OUT, NOW, SET_AT, VARIABLES};
 use crate::compiled::native;
-use crate::compiled::scratch::{Bits, CHOICES, DEFERRED, LABELS, RANDOM, merged};
+use crate::compiled::scratch::{Bits, CHOICES, DEFERRED, FORCED, LABELS, RANDOM, merged};
 use crate::compiled::variates::UNIFORM;
 
 /// An assignment that is computed and has yet to be made.
@@ -145,7 +145,17 @@ impl<'p> Emitter<'_, 'p> {
         if count <= 1 {
             return (0..count).for_each(|only| option(self, only));
         }
-        let index = if self.plan.layout.is_forcible() { self.ask(weigh) } else { self.pick(weigh) };
+        let index = match self.plan.layout.control {
+            Control::Free => self.pick(weigh),
+            Control::Forced => self.ask(weigh),
+            Control::Either => {
+                let (weights, forced) = (weigh(self), self.get(I64, FORCED));
+                self.either(forced, I64, |code, is_forced| {
+                    let weigh = |_: &mut Self| weights.clone();
+                    if is_forced { code.ask(weigh) } else { code.pick(weigh) }
+                })
+            }
+        };
         self.dispatch(index, count, option);
     }
 

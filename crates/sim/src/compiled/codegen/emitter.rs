@@ -11,7 +11,7 @@ use seldom_model::{Distribution, Model, VariableId};
 use super::Blueprint;
 use super::jit::{Jit, ROW};
 use crate::compiled::fault_site::FaultSite;
-use crate::compiled::layout::{CHUNK, VARIABLES, VERSION};
+use crate::compiled::layout::{CHUNK, Control, VARIABLES, VERSION};
 use crate::compiled::native;
 use crate::compiled::scratch::RANDOM;
 use crate::compiled::variates::LEFT;
@@ -188,7 +188,7 @@ impl<'f, 'p> Emitter<'f, 'p> {
     /// A fresh value of `law`, which must outlive the code.
     pub fn sample(&mut self, law: &Distribution) -> Value {
         let Some((law, buffer)) = self.plan.program.variates.find(law) else {
-            let is_forcible = self.plan.layout.is_forcible();
+            let is_forcible = self.plan.layout.control == Control::Forced;
             let sample = if is_forcible { native::sample_without_atom } else { native::sample };
             let arguments = [self.address(law), self.get(I64, RANDOM)];
             return self.call(sample as *const (), &arguments, F64);

@@ -15,9 +15,10 @@ use seldom_splitting::Stretch;
 use super::emitter::{Emitter, TRUSTED, word};
 use crate::compiled::fault_site::FaultSite;
 use crate::compiled::layout::{
-    CONDITIONS, EARLIEST, EARLIEST_CHANNEL, ENDS, FAN_OUT, GOAL, IMPORTANCE, NOW, RATE_NODE,
+    CONDITIONS, Control, EARLIEST, EARLIEST_CHANNEL, ENDS, FAN_OUT, GOAL, IMPORTANCE, NOW,
+    RATE_NODE,
 };
-use crate::compiled::scratch::{CHANNEL, LABELS, OTHER_IMPORTANCE};
+use crate::compiled::scratch::{CHANNEL, FORCED, LABELS, OTHER_IMPORTANCE};
 use crate::compiled::variates::{SOJOURN, UNIFORM};
 use crate::compiled::{Pace, START};
 use crate::observer::finite;
@@ -36,13 +37,26 @@ impl Emitter<'_, '_> {
             let none = self.int(0);
             self.put(LABELS, none);
         }
-        let channel = if plan.layout.is_forcible() { given } else { self.next_event(done) };
+        let channel = match plan.layout.control {
+            Control::Free => self.next_event(done),
+            Control::Forced => given,
+            Control::Either => {
+                let forced = self.get(I64, FORCED);
+                self.either(
+                    forced,
+                    I64,
+                    |code, is_forced| {
+                        if is_forced { given } else { code.next_event(done) }
+                    },
+                )
+            }
+        };
         self.dispatch(channel, plan.layout.places.len(), &|code, channel| code.fire(channel));
         self.continue_in(settle);
         self.settle_all();
         self.update();
         let is_final = self.observe();
-        if !plan.layout.is_forcible() {
+        if plan.layout.control != Control::Forced {
             self.go_on_unless(is_final, done);
             self.ins().jump(next, &[]);
         } else {

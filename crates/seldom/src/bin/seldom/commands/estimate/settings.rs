@@ -54,13 +54,13 @@ struct Stopping {
 #[derive(Args)]
 #[command(next_help_heading = "Method (chosen from the model unless given)")]
 struct MethodArgs {
-    /// How to simulate: auto, mc (plain Monte Carlo), restart, fixed-effort, sin, sos or gos
+    /// How to simulate: auto, mc (plain Monte Carlo), forcing, restart, fixed-effort, ams, cross-entropy, sin, sos or gos
     #[arg(long, value_parser = setting::<Engine>)]
     engine: Option<Engine>,
     /// RESTART-Pj: let retrials fall J levels below their birth
     #[arg(long, value_name = "J")]
     prolong: Option<u32>,
-    /// Fixed effort: the trials per level
+    /// The trials per level of fixed-effort, the replicas of ams, or the trials in a pilot round of cross-entropy
     #[arg(long, value_name = "N")]
     effort: Option<u32>,
     /// How close a state is to the goal: auto, monolithic, compositional, solved, learned, or an expression over the variables

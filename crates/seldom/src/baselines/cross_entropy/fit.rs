@@ -1,0 +1,116 @@
+//! New factors from a round of pilots.
+
+use seldom::Error;
+use seldom::method::{Stepper, exp};
+
+use super::trial::{Choice, Factor, RACE, Table, Trial};
+
+/// The share of the fitted value in a new factor. The rest is the old factor.
+const SMOOTHING: f64 = 0.7;
+/// No option is made rarer than this share of what it is in the model.
+const FLOOR: f64 = 0.05;
+/// What a slow option is sped up by when the pilots are stuck.
+const BOOST: f64 = 5.0;
+
+/// What some paths have done with one option.
+#[derive(Clone, Copy, Default)]
+struct Counts {
+    /// How often they took it.
+    taken: f64,
+    /// How often they would be expected to, per unit of its factor.
+    exposure: f64,
+    /// How often they would be expected to in the model itself.
+    plain: f64,
+}
+
+impl Counts {
+    /// These times `own`, plus the `other` times `theirs`.
+    fn plus(self, own: f64, other: Self, theirs: f64) -> Self {
+        Self {
+            taken: own * self.taken + theirs * other.taken,
+            exposure: own * self.exposure + theirs * other.exposure,
+            plain: own * self.plain + theirs * other.plain,
+        }
+    }
+}
+
+/// Fits `factors` to those of so many `trials` that reach `level`, and gives their effective number.
+pub fn fit(
+    model: &mut Stepper,
+    factors: &mut Table<Factor>,
+    trials: usize,
+    level: f64,
+) -> Result<f64, Error> {
+    // For each option, the counts of the present trial and the weighted sum of the earlier ones.
+    let mut counts = Table::<[Counts; 2]>::default();
+    // Weights are in units of the largest so far, as their squares could underflow.
+    let (mut largest, mut sum, mut squares) = (f64::MIN, 0.0, 0.0);
+    for _ in 0..trials {
+        let trial = Trial::follow(model, factors, level, |choice| {
+            for (option, weight) in choice.weights.iter().enumerate().filter(|it| *it.1 > 0.0) {
+                let [own, _] = counts.entry(choice.decision, option);
+                own.taken += f64::from(choice.taken == Some(option));
+                own.exposure += weight * choice.time;
+                own.plain += weight * choice.plain_time;
+            }
+        })?;
+        let (mut rescale, mut weight) = (1.0, 0.0);
+        if trial.peak >= level {
+            let (before, own) = (largest, trial.ln_weight());
+            largest = largest.max(own);
+            (rescale, weight) = (exp(before - largest), exp(own - largest));
+            (sum, squares) =
+                (rescale * sum + weight, rescale * rescale * squares + weight * weight);
+        }
+        for [own, all] in counts.rows().flat_map(|(_, row)| row) {
+            let own = std::mem::take(own);
+            if weight > 0.0 {
+                *all = all.plus(rescale, own, weight);
+            }
+        }
+    }
+    if sum == 0.0 {
+        return Ok(0.0);
+    }
+    // One effective sample at the old factor keeps an option that the paths hardly had as it was.
+    let prior = squares / sum;
+    for (decision, row) in counts.rows() {
+        for (option, [_, all]) in row.iter().enumerate().filter(|it| it.1[1].exposure > 0.0) {
+            let Factor(factor) = factors.entry(decision, option);
+            let fitted =
+                (all.taken.max(FLOOR * all.plain) + prior) / (all.exposure + prior / *factor);
+            *factor = SMOOTHING * fitted + (1.0 - SMOOTHING) * *factor;
+        }
+    }
+    Ok(sum * sum / squares)
+}
+
+/// Brings the slow options of each decision closer to its fastest, or to once before the deadline. No
+/// level can be fitted to a rare failure before some trials have taken it.
+pub fn boost_slow_options(
+    model: &mut Stepper,
+    factors: &mut Table<Factor>,
+    trials: usize,
+) -> Result<(), Error> {
+    let mut largest = Table::<f64>::default();
+    for _ in 0..trials {
+        Trial::follow(model, factors, f64::INFINITY, |Choice { decision, weights, .. }| {
+            for (option, &weight) in weights.iter().enumerate() {
+                let entry = largest.entry(decision, option);
+                *entry = entry.max(weight);
+            }
+        })?;
+    }
+    let deadline = model.deadline().filter(|&time| time > 0.0 && !model.is_discrete());
+    for (decision, row) in largest.rows() {
+        let mut fastest = deadline.filter(|_| decision == RACE).map_or(0.0, f64::recip);
+        for (option, weight) in row.iter().enumerate() {
+            fastest = fastest.max(weight * factors.entry(decision, option).0);
+        }
+        for (option, weight) in row.iter().enumerate().filter(|it| *it.1 > 0.0) {
+            let Factor(factor) = factors.entry(decision, option);
+            *factor = (BOOST * *factor).min(fastest / weight);
+        }
+    }
+    Ok(())
+}
