@@ -17,6 +17,7 @@ use super::backend::{Backend, with_process};
 use super::model::{Made, ModelQuery, Ready};
 use super::pilots::PilotKind;
 use super::text::RARE;
+use super::timing::outlasts_warm_up;
 use super::{EngineSetup, Pilots, Program, Setup, weighted};
 use crate::request::Abort;
 use crate::{Engine, Settings};
@@ -58,7 +59,8 @@ impl<'m> ModelQuery<'m> {
             && asked.engine == Engine::Auto
             && asked.curve.is_none()
             && !asked.explain
-            && !self.model.needs_watch();
+            && !self.model.needs_watch()
+            && !(self.task.is_long_run() && self.simplest.clocks.iter().any(outlasts_warm_up));
         let cancelled = pilots.cancelled();
         let mut race = self.new_race(pilots, &cancelled)?;
         // In the long run, a step that plain runs never take may lead to where the model stays.

@@ -97,6 +97,12 @@ impl SlowClock {
     }
 }
 
+/// Whether the tail of `clock` is too heavy for any warm-up. The rounds that outlast a warm-up of `n` climbs to the
+/// goal may hold the share `n^(1 - shape)` of a long-run value, which below this shape is more than a few percent.
+pub(super) fn outlasts_warm_up(clock: &Clock) -> bool {
+    matches!(clock.distribution, Distribution::Pareto { shape: ..2.5, .. })
+}
+
 /// Watches plain runs of `process`: how soon it forgets its start, and how often it meets the goal.
 /// Its `clocks` may be slow to forget.
 pub(super) fn plain_runs(
@@ -195,6 +201,9 @@ fn warm_up_needed(
         if events > 3.0 * clock.most_events && events.is_finite() && doubts.is_empty() {
             doubts.push(format!("the clock `{}` is slower than the warm-up is long", clock.name));
         }
+    }
+    if let Some(Clock { name, .. }) = clocks.iter().find(|it| outlasts_warm_up(it)) {
+        doubts.push(format!("the clock `{name}` has rounds that outlast any warm-up"));
     }
     if !mixing.settled {
         doubts.push("the model was still drifting at the end of a long pilot run".into());
