@@ -129,7 +129,7 @@ impl Verdict {
                             && !own.iter().zip(theirs).any(|(one, other)| contradict(one, other))
                     });
                 let trusted = Vec::from_iter(trusted.into_iter().map(of_earlier));
-                let is_forced = setup.options.engine.is_skewed();
+                let is_forced = setup.is_skewed();
                 let missing = MISSING_SHARE
                     * setup.least_runs_if_underrated as f64
                     * f64::from(tally.underrated > 0);
@@ -223,7 +223,7 @@ impl Verdict {
 fn summaries(setup: &Setup, tally: &Tally) -> Vec<Summary> {
     let judged = |summary, pilot| match (setup.options.engine, &setup.engine) {
         (Engine::Forcing, EngineSetup::Retired(_)) => of_retired_engine(summary),
-        (engine, _) if engine.is_skewed() => with_unseen(summary, pilot),
+        _ if setup.is_skewed() => with_unseen(summary, pilot),
         _ => summary,
     };
     let value = judged(setup.measure.summary(&tally.samples), setup.pilot);

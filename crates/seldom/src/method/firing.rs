@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use seldom_model::{Chooser, FirstChoice, Model};
+use seldom_model::{Chooser, FirstChoice};
 
 use super::random::Random;
 use super::state::State;
@@ -24,9 +24,7 @@ impl Stepper {
     #[inline]
     pub fn rates<'s>(&self, state: &'s State) -> Result<&'s [f64], Error> {
         self.check_owns(state)?;
-        self.code
-            .rates(&state.words)
-            .ok_or_else(|| has_memory(self.code.model(), "this method changes rates"))
+        self.code.rates(&state.words).ok_or_else(no_rates)
     }
 
     /// Lets the time `after` pass, and fires a `transition` that has a rate. In a DTMC it takes one unit of
@@ -64,15 +62,10 @@ impl Stepper {
     }
 }
 
-/// The error for a `purpose` that needs a Markov chain, which `model` is not.
 #[cold]
-pub(crate) fn has_memory(model: &Model, purpose: &str) -> Error {
-    let clock = model.clocks.iter().find(|it| it.distribution.rate().is_none());
-    let name = clock.map_or("", |it| &it.name);
-    Error::input(
-        format!("{purpose}, so it needs exponential clocks, and `{name}` is not one"),
-        "leave the method to seldom, which takes clocks of any distribution",
-    )
+fn no_rates() -> Error {
+    let message = "the model has no rates, as not all of its clocks are exponential";
+    Error::input(message, "move its states with `Stepper::step` or `Stepper::advance`")
 }
 
 #[cold]

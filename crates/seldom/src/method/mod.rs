@@ -59,7 +59,6 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 pub(crate) use self::cycles::Cycle;
-pub(crate) use self::firing::has_memory;
 pub use self::random::Random;
 pub(crate) use self::runs::{AnyMethod, Runs, Stepped};
 pub use self::state::State;
@@ -99,9 +98,14 @@ pub trait Method: Send + Sync + 'static {
         true
     }
 
-    /// The runs before which no precision ends the work. Cheap runs with skewed samples should ask
-    /// for many, as a few would lack the large samples.
-    fn least_runs(&self) -> u64 {
-        0
+    /// Whether it needs [`Stepper::rates`]. If so, a model that has none is refused before any pilot run.
+    fn uses_rates(&self) -> bool {
+        false
+    }
+
+    /// Whether its runs are cheap and their samples have a long tail, as single trials of importance
+    /// sampling are. It then makes at least 20,000 runs, and gets the cautious variance of the default method.
+    fn is_skewed(&self) -> bool {
+        false
     }
 }

@@ -16,6 +16,7 @@ use crate::{Error, Stop};
 pub(crate) struct Stepped {
     pub name: String,
     pub plan: Value,
+    pub is_skewed: bool,
     pub cycle: Option<Cycle>,
 }
 
@@ -33,7 +34,8 @@ type Run = Arc<dyn Fn(&mut Stepper) -> Result<f64, Error> + Send + Sync>;
 pub(crate) trait AnyMethod: Send + Sync {
     fn name(&self) -> String;
     fn uses_importance(&self) -> bool;
-    fn least_runs(&self) -> u64;
+    fn uses_rates(&self) -> bool;
+    fn is_skewed(&self) -> bool;
     fn plan(&self, model: &mut Stepper) -> Result<Value, Error>;
     fn with_plan(self: Arc<Self>, plan: &Value) -> Result<Run, Error>;
 }
@@ -47,8 +49,12 @@ impl<M: Method> AnyMethod for M {
         Method::uses_importance(self)
     }
 
-    fn least_runs(&self) -> u64 {
-        Method::least_runs(self)
+    fn uses_rates(&self) -> bool {
+        Method::uses_rates(self)
+    }
+
+    fn is_skewed(&self) -> bool {
+        Method::is_skewed(self)
     }
 
     fn plan(&self, model: &mut Stepper) -> Result<Value, Error> {

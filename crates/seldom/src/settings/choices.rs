@@ -42,11 +42,6 @@ impl Engine {
     pub(crate) fn is_stepped(self) -> bool {
         matches!(self, Self::Ams | Self::CrossEntropy | Self::Custom)
     }
-
-    /// Whether its samples may have a long tail, for which the stopping rule has to allow.
-    pub(crate) fn is_skewed(self) -> bool {
-        matches!(self, Self::Forcing | Self::CrossEntropy)
-    }
 }
 
 /// The kind of confidence interval.

@@ -38,7 +38,7 @@ pub(crate) use self::model::{Made, ModelQuery, Ready};
 pub(crate) use self::pilots::Pilots;
 pub(crate) use self::plan::for_process;
 pub(crate) use self::reduced::Reduced;
-use crate::IntervalKind;
+use crate::{Engine, IntervalKind};
 use crate::method::Stepped;
 use crate::result::Warning;
 use crate::result::serialize_number;
@@ -194,6 +194,14 @@ impl Setup {
         self.engine.is_consistent()
             && self.modules.iter().all(Modules::is_consistent)
             && u16::try_from(first_cause).is_ok()
+    }
+
+    /// Whether its samples may have a long tail, for which the stopping rule has to allow.
+    pub fn is_skewed(&self) -> bool {
+        match &self.engine {
+            EngineSetup::Stepped(stepped) => stepped.is_skewed,
+            _ => self.options.engine == Engine::Forcing,
+        }
     }
 
     /// Whether more runs may be made by it.

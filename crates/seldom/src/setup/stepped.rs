@@ -12,13 +12,15 @@ use super::model::{Made, ModelQuery, Ready};
 use super::pilots::PilotKind;
 use super::{CrossCheck, EngineSetup, Pilots, Program, Setup};
 use crate::baselines::{Ams, CrossEntropy};
-use crate::method::{AnyMethod, Cycle, Runs, Stepped, Stepper, has_memory};
+use crate::method::{AnyMethod, Cycle, Runs, Stepped, Stepper};
 use crate::request::{Abort, Request};
 use crate::settings::MethodOptions;
 use crate::{Engine, Error, WarningKind};
 
 /// The most events of a method's pilot stage: some seconds.
 const PILOT_EVENTS: u64 = 200_000_000;
+/// The fewest runs of a method with skewed samples. Fewer would often lack the large ones.
+const LEAST_SKEWED_RUNS: u64 = 20_000;
 
 /// The kinds of query that can be put to a method.
 #[derive(Clone, Copy, PartialEq)]
@@ -41,6 +43,12 @@ impl<'m> ModelQuery<'m> {
         }
         if let Some(proven) = Setup::by_graph(self.relevant, self.query, asked)? {
             return Ok((proven, None));
+        }
+        let network = self.network(asked).0;
+        if kind != Kind::Reach {
+            require_rates(network, "this method finds a long-run share or a mean time from cycles")?;
+        } else if method.uses_rates() {
+            require_rates(network, "this method changes rates")?;
         }
         let cycle = self.cycle(kind, pilots)?;
         if cycle.as_ref().is_some_and(|it| self.query.goal().holds(&it.state) == Ok(true)) {
@@ -68,10 +76,10 @@ impl<'m> ModelQuery<'m> {
         let plan = pilots.step(&mut model, PilotKind::Method, |model| method.plan(model))?;
         let [warnings, notes] = model.remarks();
         let warnings = warnings.into_iter().map(|it| WarningKind::Method.says(it));
-        let stepped = Stepped { name: method.name(), plan, cycle };
+        let stepped = Stepped { name: method.name(), plan, is_skewed: method.is_skewed(), cycle };
         let setup = Setup {
             program: Some(program),
-            least_runs: method.least_runs(),
+            least_runs: if stepped.is_skewed { LEAST_SKEWED_RUNS } else { 0 },
             measure: match kind {
                 Kind::Reach => Measure::mean(0, Range::Probability),
                 Kind::Share => Measure::ratio(0, 1, Range::Probability),
@@ -166,9 +174,6 @@ impl<'m> ModelQuery<'m> {
         let network = self.shared_network(self.network(pilots.settings).1);
         if kind == Kind::Reach {
             return Ok(None);
-        } else if !network.is_memoryless() {
-            let purpose = "this method finds a long-run share or a mean time from cycles";
-            return Err(has_memory(network, purpose).into());
         } else if kind == Kind::Share {
             let mut model = Stepper::new(network.clone(), Observer::new(self.query), None, 0)?;
             return pilots.step(&mut model, PilotKind::Cycles, Cycle::of_share).map(Some);
@@ -219,4 +224,15 @@ impl Pilots<'_> {
             |error| if let Error::Limit(_) = error { Abort::Stopped } else { error.into() },
         )
     }
+}
+
+/// Fails unless `model` is a Markov chain, as this `purpose` needs.
+fn require_rates(model: &seldom_model::Model, purpose: &str) -> Result<(), Error> {
+    let clock = model.clocks.iter().find(|it| it.distribution.rate().is_none());
+    clock.map_or(Ok(()), |clock| {
+        Err(Error::input(
+            format!("{purpose}, so it needs exponential clocks, and `{}` is not one", clock.name),
+            "leave the method to seldom, which takes clocks of any distribution",
+        ))
+    })
 }

@@ -3,12 +3,14 @@
 use seldom::Error;
 use seldom::method::{Stepper, exp};
 
-use super::trial::{Choice, Factor, RACE, Table, Trial};
+use super::trial::{Change, Choice, Factor, RACE, Table, Trial};
 
 /// The share of the fitted value in a new factor. The rest is the old factor.
 const SMOOTHING: f64 = 0.7;
 /// No option is made rarer than this share of what it is in the model.
 const FLOOR: f64 = 0.05;
+/// With no deadline, the change lasts for about so many times the mean length of the paths to the level.
+const LONGEST: f64 = 20.0;
 /// What a slow option is sped up by when the pilots are stuck.
 const BOOST: f64 = 5.0;
 
@@ -34,19 +36,19 @@ impl Counts {
     }
 }
 
-/// Fits `factors` to those of so many `trials` that reach `level`, and gives their effective number.
+/// Fits `change` to those of so many `trials` that reach `level`, and gives their effective number.
 pub fn fit(
     model: &mut Stepper,
-    factors: &mut Table<Factor>,
+    change: &mut Change,
     trials: usize,
     level: f64,
 ) -> Result<f64, Error> {
     // For each option, the counts of the present trial and the weighted sum of the earlier ones.
     let mut counts = Table::<[Counts; 2]>::default();
     // Weights are in units of the largest so far, as their squares could underflow.
-    let (mut largest, mut sum, mut squares) = (f64::MIN, 0.0, 0.0);
+    let (mut largest, mut sum, mut squares, mut events) = (f64::MIN, 0.0, 0.0, 0.0);
     for _ in 0..trials {
-        let trial = Trial::follow(model, factors, level, |choice| {
+        let trial = Trial::follow(model, change, level, |choice| {
             for (option, weight) in choice.weights.iter().enumerate().filter(|it| *it.1 > 0.0) {
                 let [own, _] = counts.entry(choice.decision, option);
                 own.taken += f64::from(choice.taken == Some(option));
@@ -59,6 +61,7 @@ pub fn fit(
             let (before, own) = (largest, trial.ln_weight());
             largest = largest.max(own);
             (rescale, weight) = (exp(before - largest), exp(own - largest));
+            events = rescale * events + weight * trial.events as f64;
             (sum, squares) =
                 (rescale * sum + weight, rescale * rescale * squares + weight * weight);
         }
@@ -72,11 +75,14 @@ pub fn fit(
     if sum == 0.0 {
         return Ok(0.0);
     }
+    if model.deadline().is_none() {
+        change.events = (LONGEST * (events / sum + 5.0)) as u64;
+    }
     // One effective sample at the old factor keeps an option that the paths hardly had as it was.
     let prior = squares / sum;
     for (decision, row) in counts.rows() {
         for (option, [_, all]) in row.iter().enumerate().filter(|it| it.1[1].exposure > 0.0) {
-            let Factor(factor) = factors.entry(decision, option);
+            let Factor(factor) = change.factors.entry(decision, option);
             let fitted =
                 (all.taken.max(FLOOR * all.plain) + prior) / (all.exposure + prior / *factor);
             *factor = SMOOTHING * fitted + (1.0 - SMOOTHING) * *factor;
@@ -89,12 +95,12 @@ pub fn fit(
 /// level can be fitted to a rare failure before some trials have taken it.
 pub fn boost_slow_options(
     model: &mut Stepper,
-    factors: &mut Table<Factor>,
+    change: &mut Change,
     trials: usize,
 ) -> Result<(), Error> {
     let mut largest = Table::<f64>::default();
     for _ in 0..trials {
-        Trial::follow(model, factors, f64::INFINITY, |Choice { decision, weights, .. }| {
+        Trial::follow(model, change, f64::INFINITY, |Choice { decision, weights, .. }| {
             for (option, &weight) in weights.iter().enumerate() {
                 let entry = largest.entry(decision, option);
                 *entry = entry.max(weight);
@@ -105,10 +111,10 @@ pub fn boost_slow_options(
     for (decision, row) in largest.rows() {
         let mut fastest = deadline.filter(|_| decision == RACE).map_or(0.0, f64::recip);
         for (option, weight) in row.iter().enumerate() {
-            fastest = fastest.max(weight * factors.entry(decision, option).0);
+            fastest = fastest.max(weight * change.factors.entry(decision, option).0);
         }
         for (option, weight) in row.iter().enumerate().filter(|it| *it.1 > 0.0) {
-            let Factor(factor) = factors.entry(decision, option);
+            let Factor(factor) = change.factors.entry(decision, option);
             *factor = (BOOST * *factor).min(fastest / weight);
         }
     }

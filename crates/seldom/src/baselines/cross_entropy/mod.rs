@@ -11,7 +11,7 @@ use seldom::method::{Method, Stepper};
 use seldom::{Error, Stop};
 
 use self::fit::{boost_slow_options, fit};
-use self::trial::{Factor, Table, Trial};
+use self::trial::{Change, Table, Trial};
 
 /// The trials of a round, unless their number is given.
 const TRIALS: usize = 2000;
@@ -21,11 +21,13 @@ const ELITE: f64 = 0.1;
 const FEWEST_ELITE: usize = 10;
 /// The rounds after which the goal counts as out of reach.
 const MOST_ROUNDS: usize = 200;
-/// The rounds at the goal itself that must have had enough effective samples.
+/// The fewest rounds at the goal itself.
 const GOAL_ROUNDS: usize = 3;
-/// Those are so many.
+/// The effective samples that the last of them must have. On the way, half as many will do.
 const ENOUGH_SAMPLES: f64 = 50.0;
-/// A round that has too few is repeated with four times the trials, up to this many.
+/// Too few make the rounds on the way larger, by this factor at most.
+const MOST_GROWTH: usize = 16;
+/// At the goal they may grow to this many trials.
 const MOST_TRIALS: usize = 1_000_000;
 
 const NO_GOAL: &str = "the pilot runs of cross-entropy did not reach the goal";
@@ -40,11 +42,11 @@ pub struct CrossEntropy {
 /// The next level above the `last`, if enough of so many `trials` have passed that.
 fn next_level(
     model: &mut Stepper,
-    factors: &Table<Factor>,
+    change: &Change,
     trials: usize,
     last: f64,
 ) -> Result<Option<f64>, Error> {
-    let peak = |_| Trial::follow(model, factors, f64::INFINITY, |_| {}).map(|it| it.peak);
+    let peak = |_| Trial::follow(model, change, f64::INFINITY, |_| {}).map(|it| it.peak);
     let mut peaks = (0..trials).map(peak).collect::<Result<Vec<f64>, Error>>()?;
     peaks.retain(|&peak| peak > last);
     peaks.sort_by(|one, other| other.total_cmp(one));
@@ -53,29 +55,35 @@ fn next_level(
 }
 
 /// Raises the level round by round, and gives whether it has come to the goal.
-fn climb(model: &mut Stepper, factors: &mut Table<Factor>, trials: usize) -> Result<bool, Error> {
-    let mut level = f64::NEG_INFINITY;
+fn climb(model: &mut Stepper, change: &mut Change, trials: &mut usize) -> Result<bool, Error> {
+    let (mut level, first) = (f64::NEG_INFINITY, *trials);
     for _ in 0..MOST_ROUNDS {
-        match next_level(model, factors, trials, level)? {
+        match next_level(model, change, first, level)? {
             Some(f64::INFINITY) => return Ok(true),
-            Some(next) => (level, _) = (next, fit(model, factors, trials, next)?),
-            None => boost_slow_options(model, factors, trials)?,
+            Some(next) => {
+                level = next;
+                if fit(model, change, *trials, level)? < ENOUGH_SAMPLES / 2.0 {
+                    *trials = (2 * *trials).min(MOST_GROWTH * first);
+                }
+            }
+            None => boost_slow_options(model, change, first)?,
         }
     }
     Ok(false)
 }
 
-/// Fits the factors to the goal itself, and gives whether the rounds had enough effective samples.
-fn settle(model: &mut Stepper, factors: &mut Table<Factor>, first: usize) -> Result<bool, Error> {
-    let (mut trials, mut rounds) = (first, 0);
-    while rounds < GOAL_ROUNDS && trials <= MOST_TRIALS.max(first) {
-        if fit(model, factors, trials, f64::INFINITY)? >= ENOUGH_SAMPLES {
-            rounds += 1;
-        } else {
-            trials *= 4;
+/// Fits the factors to the goal itself, and gives whether the last round had enough effective samples.
+fn settle(model: &mut Stepper, change: &mut Change, mut trials: usize) -> Result<bool, Error> {
+    for _ in 1..GOAL_ROUNDS {
+        fit(model, change, trials, f64::INFINITY)?;
+    }
+    while fit(model, change, trials, f64::INFINITY)? < ENOUGH_SAMPLES {
+        trials *= 4;
+        if trials > MOST_TRIALS {
+            return Ok(false);
         }
     }
-    Ok(rounds > 0)
+    Ok(true)
 }
 
 /// Whether a `stage` of the pilots has succeeded within their budget.
@@ -84,22 +92,22 @@ fn has_succeeded(stage: Result<bool, Error>) -> Result<bool, Error> {
 }
 
 impl Method for CrossEntropy {
-    type Plan = Table<Factor>;
+    type Plan = Change;
 
     fn plan(&self, model: &mut Stepper) -> Result<Self::Plan, Error> {
         let least = (FEWEST_ELITE as f64 / ELITE) as usize;
-        let trials = self.trials.map_or(TRIALS, |it| least.max(it as usize));
-        let mut factors = Table::default();
-        if !has_succeeded(climb(model, &mut factors, trials))? {
+        let mut trials = self.trials.map_or(TRIALS, |it| least.max(it as usize));
+        let mut change = Change { factors: Table::default(), events: u64::MAX };
+        if !has_succeeded(climb(model, &mut change, &mut trials))? {
             model.warn(NO_GOAL);
-        } else if !has_succeeded(settle(model, &mut factors, trials))? {
+        } else if !has_succeeded(settle(model, &mut change, trials))? {
             model.warn(FEW_SAMPLES);
         }
-        Ok(factors)
+        Ok(change)
     }
 
-    fn run(&self, factors: &Self::Plan, model: &mut Stepper) -> Result<f64, Error> {
-        let trial = Trial::follow(model, factors, f64::INFINITY, |_| {})?;
+    fn run(&self, change: &Self::Plan, model: &mut Stepper) -> Result<f64, Error> {
+        let trial = Trial::follow(model, change, f64::INFINITY, |_| {})?;
         Ok(if trial.state.is_goal() { trial.weight() * model.score(&trial.state)? } else { 0.0 })
     }
 
@@ -107,7 +115,11 @@ impl Method for CrossEntropy {
         "cross-entropy".into()
     }
 
-    fn least_runs(&self) -> u64 {
-        20_000
+    fn uses_rates(&self) -> bool {
+        true
+    }
+
+    fn is_skewed(&self) -> bool {
+        true
     }
 }

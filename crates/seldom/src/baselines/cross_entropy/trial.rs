@@ -45,6 +45,15 @@ impl Default for Factor {
     }
 }
 
+/// The change of measure.
+#[derive(Serialize, Deserialize)]
+pub struct Change {
+    pub factors: Table<Factor>,
+    /// The events after which a trial goes on with the model's own rates. The changed ones may lead it
+    /// away from the goal and from every other end.
+    pub events: u64,
+}
+
 /// A decision that has been made.
 pub struct Choice<'w> {
     pub decision: Decision,
@@ -63,6 +72,7 @@ pub struct Trial {
     pub state: State,
     /// The highest importance on its way, with the goal at infinity.
     pub peak: f64,
+    pub events: u64,
     /// Its likelihood ratio is `ratio × exp(exponent)`, which keeps both in range on a long path.
     ratio: f64,
     exponent: f64,
@@ -84,16 +94,18 @@ fn draw(weights: &[f64], factors: &[Factor], random: &mut Random) -> (usize, f64
 }
 
 impl Trial {
-    /// Follows a trial under `factors` until it is over or has reached `level`, and shows each choice to `watch`.
+    /// Follows a trial under `change` until it is over or has reached `level`, and shows each choice under
+    /// that change to `watch`.
     pub fn follow(
         model: &mut Stepper,
-        factors: &Table<Factor>,
+        change: &Change,
         level: f64,
         mut watch: impl FnMut(Choice),
     ) -> Result<Self, Error> {
         // With no deadline only the order of the events matters, and drawing their times would add variance.
         let deadline = model.deadline().filter(|_| !model.is_discrete());
-        let (mut state, race) = (model.start()?, factors.row(RACE));
+        let (mut state, factors, mut events) = (model.start()?, &change.factors, 0);
+        let race = factors.row(RACE);
         let (mut peak, mut ratio, mut exponent) = (f64::NEG_INFINITY, 1.0, 0.0);
         loop {
             if state.is_goal() {
@@ -106,7 +118,8 @@ impl Trial {
                 break;
             }
             let (transition, factor, [plain, changed]) = draw(weights, race, model.random());
-            if plain == 0.0 {
+            events += 1;
+            if plain == 0.0 || events > change.events {
                 model.step(&mut state)?;
                 continue;
             }
@@ -137,7 +150,7 @@ impl Trial {
                 (ratio, exponent) = (1.0, exponent + ln(ratio));
             }
         }
-        Ok(Self { state, peak, ratio, exponent })
+        Ok(Self { state, peak, events, ratio, exponent })
     }
 
     /// The logarithm of its likelihood ratio.
