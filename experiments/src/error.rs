@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::path::Path;
 
+use seldom_harness::FileError;
+
 /// A failure, with the file, experiment or cell that it concerns.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{subject}: {cause}")]
@@ -17,6 +19,12 @@ pub type Result<T> = std::result::Result<T, Error>;
 impl Error {
     pub fn new(subject: impl Display, cause: impl Display) -> Self {
         Self { subject: subject.to_string(), cause: cause.to_string() }
+    }
+}
+
+impl From<FileError> for Error {
+    fn from(FileError { path, source }: FileError) -> Self {
+        Self::new(path.display(), source)
     }
 }
 

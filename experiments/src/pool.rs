@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use seldom_harness::statistics::Coverage;
 use seldom_maths::{gamma_cdf, normal_survival, square, upper_quantile};
 
 use crate::definition::Case;
@@ -60,8 +61,8 @@ impl Pool {
             let weight = square(relative_error(row)).recip();
             (total, sum) = (total + weight, sum + weight * row.estimate / truth);
             *truth_errors.entry(&case.name).or_insert(0.0) += weight * case.truth_error();
-            let ((lower, upper), margin) = (row.own_interval(), case.truth_margin.unwrap_or(0.0));
-            missed.0 += usize::from(truth + margin < lower || upper < truth - margin);
+            let margin = case.truth_margin.unwrap_or(0.0);
+            missed.0 += Coverage::of([row.own_interval()], truth, margin).missed();
             missed.1 += 1.0 - row.confidence;
         }
         let of_truths: f64 = truth_errors.into_values().map(square).sum();

@@ -95,7 +95,7 @@ impl Row {
     }
 }
 
-/// The setting that may be a list of values.
+/// The setting whose values a table sets side by side.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Sweep {
@@ -114,16 +114,6 @@ impl Sweep {
             Self::Prolong => "j",
             Self::Step => "step width d",
             Self::MaxEvents => "samples",
-        }
-    }
-
-    /// Its name in [`seldom::Settings`].
-    pub fn key(self) -> &'static str {
-        match self {
-            Self::Split => "split",
-            Self::Prolong => "prolong",
-            Self::Step => "step",
-            Self::MaxEvents => "max_events",
         }
     }
 }

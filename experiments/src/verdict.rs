@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use seldom_maths::{hypot, ln, student_survival, upper_quantile};
+use seldom_harness::statistics::student;
+use seldom_maths::{hypot, ln};
 
 use crate::definition::Case;
 use crate::row::Row;
@@ -91,11 +92,6 @@ fn quantile(row: &Row, confidence: f64) -> f64 {
     });
     let samples = fixed.unwrap_or(row.runs);
     student(if samples < 2 { NORMAL } else { NORMAL.min(samples - 1) } as f64, confidence)
-}
-
-/// Student's two-sided quantile.
-pub fn student(freedom: f64, confidence: f64) -> f64 {
-    upper_quantile(|value| student_survival(freedom, value), (1.0 - confidence) / 2.0)
 }
 
 #[cfg(test)]

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# What slurm-estimate and slurm-replicate share. Source it.
+# What slurm-estimate, slurm-compare and slurm-replicate share. Source it.
 
 die() {
   echo "${0##*/}: $*" >&2

@@ -90,15 +90,18 @@ impl ValueFormatter<f64> for Axis {
         // Ticks are round but for the last bits.
         let tick: f64 = format!("{tick:.11e}").parse().unwrap_or(tick);
         let is_plain = |it: &f64| *it == 0.0 || (0.00099..999_999.0).contains(&it.abs());
-        if tick == 0.0 || self.ticks.iter().all(is_plain) { tick.to_string() } else { power(tick) }
+        if tick == 0.0 || self.ticks.iter().all(is_plain) {
+            tick.to_string()
+        } else {
+            power(&format!("{tick:e}"))
+        }
     }
 }
 
-/// `value` as a book prints it: 2×10⁻⁹.
-fn power(value: f64) -> String {
+/// A `number` such as `2e-9` as a book prints it: 2×10⁻⁹.
+pub fn power(number: &str) -> String {
     const RAISED: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
-    let text = format!("{value:e}");
-    let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
+    let Some((digits, exponent)) = number.split_once('e') else { return number.into() };
     let raised = exponent.chars().map(|it| it.to_digit(10).map_or('⁻', |it| RAISED[it as usize]));
     let factor = if digits == "1" { String::new() } else { format!("{digits}×") };
     format!("{factor}10{}", String::from_iter(raised))

@@ -28,6 +28,7 @@
 //! | get the weak spots of a fault tree | [`Model::cut_sets`], [`Model::importance_measures`] |
 //! | use a simulator of your own | [`Simulator`] and [`estimate()`], as in `examples/repair_shop.rs` |
 //! | step a model, or estimate by a method of your own | [`Model::stepper`], and [`method`] |
+//! | compare methods over many seeds | [`compare`], with the feature of that name |
 //! | evaluate a recorded trace | [`trace`] |
 //! | join the shards of a cluster job | [`merge`] |
 
@@ -36,6 +37,8 @@ extern crate self as seldom;
 
 mod arithmetic;
 mod baselines;
+#[cfg(feature = "compare")]
+pub mod compare;
 mod error;
 mod estimate;
 mod examples;

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+use seldom_harness::statistics::median;
 use seldom_maths::{exp_m1, ln_1p, square};
 use serde::Deserialize;
 
@@ -10,7 +11,7 @@ use super::Finding;
 use super::process::{Usage, children_seconds};
 use crate::error::{About, Error, Result};
 use crate::files;
-use crate::report::number::{median, plain};
+use crate::report::number::plain;
 
 /// Each ratio is taken within a round, and the median is reported.
 const ROUNDS: u32 = 3;

@@ -5,12 +5,12 @@ use std::process::Command;
 use std::thread;
 
 use seldom::{Settings, WarmUp};
+use seldom_harness::statistics::median;
 
 use super::Finding;
 use super::process::Usage;
 use crate::definition::{Case, Catalogue, Profile};
 use crate::error::{About, Error, Result};
-use crate::report::number::median;
 
 /// The machine's speed drifts, so each ratio is taken within a round, and the median is reported.
 const ROUNDS: u32 = 5;
@@ -48,7 +48,7 @@ pub fn kernel(catalogue: &Catalogue, baselines: &Path) -> Result<Vec<Finding>> {
             thread::scope(|scope| {
                 let (other, own) = (scope.spawn(alone), alone()?);
                 let other = other.join().map_err(|_| Error::new("limit_tandem", "a panic"))??;
-                Ok(own + other)
+                Ok::<_, Error>(own + other)
             })
         };
         Ok(Round {

@@ -3,13 +3,13 @@
 use std::path::Path;
 use std::process::Command;
 
+use seldom_harness::statistics::median;
 use serde::Deserialize;
 
 use super::Finding;
 use super::process::Usage;
 use crate::error::{About, Result};
 use crate::files;
-use crate::report::number::median;
 
 /// The numbers of components.
 const FEW: u32 = 1000;

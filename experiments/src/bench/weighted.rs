@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::process::Command;
 
+use seldom_harness::statistics::median;
 use serde::Deserialize;
 
 use super::Finding;
@@ -10,7 +11,6 @@ use super::process::{Usage, children_seconds};
 use crate::definition::Case;
 use crate::error::{About, Error, Result};
 use crate::files;
-use crate::report::number::median;
 
 /// Each ratio is taken within a round, and the median is reported.
 const ROUNDS: u32 = 3;

@@ -4,13 +4,14 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 use std::process::Command;
 
+use seldom_harness::statistics::median;
 use serde::Deserialize;
 
 use super::Finding;
 use super::process::Usage;
 use crate::definition::Case;
 use crate::error::Result;
-use crate::report::number::{median, plain, width};
+use crate::report::number::{plain, width};
 use crate::row::Row;
 use crate::verdict::Verdict;
 

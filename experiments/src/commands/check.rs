@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, HashMap};
 
 use clap::Args;
+use seldom_harness::{csv_bytes, digest};
 
 use super::Context;
 use crate::definition::{AUTOMATIC, Cell, Profile, Tool};
 use crate::error::{About, Error, Result};
-use crate::files::{csv_bytes, digest};
 use crate::measure::measure;
 use crate::pool::{self, Pool};
 use crate::report::outcome::{self, JudgedCell};
@@ -88,7 +88,7 @@ fn untied(context: &Context, study: &Study) -> Result<Vec<String>> {
         candidates.values().filter_map(|cells| pick(cells, study.profile)).collect();
     let cells: Vec<_> = sample.iter().map(|(cell, _)| cell).collect();
     for ((cell, stored), again) in sample.iter().zip(measure(&cells, None, context.threads)?) {
-        if csv_bytes([stored]).about(cell)? != csv_bytes([again.row]).about(cell)? {
+        if csv_bytes([stored]).about(cell)? != csv_bytes([again.0]).about(cell)? {
             faults.push(format!(
                 "{cell}: the code no longer gives the stored row; undo that change, or run \
                  `make replicate{argument}`"
@@ -152,7 +152,7 @@ fn fresh(context: &Context, methods: &[String]) -> Result<Vec<String>> {
     let all = context.catalogue.cells(&gate, Profile::Default)?;
     let is_asked = |cell: &&Cell| methods.is_empty() || methods.contains(&cell.blank.method);
     let cells: Vec<_> = all.iter().filter(is_asked).collect();
-    let rows = measure(&cells, None, context.threads)?.into_iter().map(|it| it.row).collect();
+    let rows = measure(&cells, None, context.threads)?.into_iter().map(|it| it.0).collect();
     let results = Results::new(&context.catalogue, gate, Profile::Default, rows, all.len())?;
     let pools = Pool::all_of(&results.members());
     println!("{}\n{}", report::table(&results).terminal(), report::pools(&pools).terminal());

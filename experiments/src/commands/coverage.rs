@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 
 use clap::Args;
+use seldom_harness::statistics::{self, mean, median};
 use serde::Serialize;
 
 use super::Context;
 use crate::error::{Error, Result};
 use crate::files;
-use crate::report::number::{mean, median, plain};
+use crate::report::number::plain;
 use crate::report::{Table, unique};
 use crate::row::{FORMAT, Row};
 
@@ -45,14 +46,17 @@ struct Coverage<'a> {
 
 impl<'a> Coverage<'a> {
     fn new(case: &'a str, method: &'a str, rows: &[&Row], truth: f64) -> Self {
-        let count = |test: &dyn Fn(&Row) -> bool| rows.iter().filter(|row| test(row)).count();
+        let converged = Vec::from_iter(rows.iter().copied().filter(|row| row.converged));
+        let held = |rows: &[&Row]| {
+            statistics::Coverage::of(rows.iter().map(|row| (row.lower, row.upper)), truth, 0.0).held
+        };
         Self {
             case,
             method,
             seeds: rows.len(),
-            held: count(&|row| row.holds(truth)),
-            converged: count(&|row| row.converged),
-            converged_and_held: count(&|row| row.converged && row.holds(truth)),
+            held: held(rows),
+            converged: converged.len(),
+            converged_and_held: held(&converged),
             mean_over_truth: mean(rows.iter().map(|row| row.estimate / truth)),
             median_events: median(rows.iter().map(|row| (row.events + row.pilot_events) as f64)),
             format: FORMAT,
@@ -86,7 +90,7 @@ pub fn execute(context: &Context, Selection { cases, method }: &Selection) -> Re
         return Err(Error::new("coverage.toml", "it has no such case with such a method"));
     }
     let measured = context.measure_cached(&cells.iter().collect::<Vec<_>>())?;
-    let rows = || measured.iter().map(|measurement| &measurement.row);
+    let rows = || measured.iter().map(|measurement| &measurement.0);
     let mut all = Vec::new();
     for (case, method) in unique(rows().map(|row| (&row.case, &row.method))) {
         let truth = context.catalogue.case(case)?.truth;

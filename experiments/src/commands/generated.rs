@@ -8,6 +8,8 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use clap::builder::PossibleValuesParser;
 use seldom::{Estimate, Model, Settings};
+use seldom_harness::statistics::{mean, median};
+use seldom_harness::{Progress, in_parallel};
 use serde::Serialize;
 use statrs::distribution::{Binomial, DiscreteCDF};
 
@@ -15,9 +17,8 @@ use super::Context;
 use crate::error::{About, Error, Result};
 use crate::files;
 use crate::generated::{Case, FAMILIES, Family, REL_ERROR, numbered};
-use crate::measure::{Progress, in_parallel};
 use crate::report::Table;
-use crate::report::number::{mean, median, plain, probability, width};
+use crate::report::number::{plain, probability, width};
 use crate::row::FORMAT;
 use crate::verdict::FALSE_ALARM;
 
@@ -120,14 +121,14 @@ impl Generated {
         if let Some(folder) = &self.write {
             return write(&numbers, folder, context).map(|()| true);
         }
-        let progress = Progress::new(numbers.len());
+        let progress = Progress::new(numbers.len(), Some("cells"));
         let mut outcomes = in_parallel(&numbers, context.threads, |&number| {
             let outcome = self.outcome(number, &numbered(number)?);
             if let Some(line) = outcome.remark() {
                 progress.print(&line);
             }
             progress.advance();
-            Ok(outcome)
+            Ok::<_, Error>(outcome)
         })?;
         drop(progress);
         outcomes.sort_by_key(|outcome| outcome.model);
@@ -255,7 +256,7 @@ fn write(numbers: &[u32], folder: &Path, context: &Context) -> Result<()> {
         let file = format!("{number:04}-{family}.{}", case.extension);
         files::write(&folder.join(&file), case.file())?;
         let (value, property, source) = (case.decimal(), case.answer.property, case.source);
-        Ok((
+        Ok::<_, Error>((
             number,
             Expected { file, constants: "", property, value, rel_error: REL_ERROR, source, family },
         ))

@@ -15,7 +15,7 @@ use clap::{Args, Parser, Subcommand};
 
 use crate::definition::{Catalogue, Cell, Profile};
 use crate::error::Result;
-use crate::measure::{Cache, Measurement, measure};
+use crate::measure::{Measurement, measure, open_cache};
 
 /// Replicates the tables and figures of five papers on importance splitting.
 ///
@@ -75,7 +75,7 @@ struct Context {
 
 impl Context {
     fn measure_cached(&self, cells: &[&Cell]) -> Result<Vec<Measurement>> {
-        measure(cells, Some(&Cache::open(&self.cache)?), self.threads)
+        measure(cells, Some(&open_cache(&self.cache)?), self.threads)
     }
 }
 

@@ -3,14 +3,14 @@
 use std::fmt;
 
 use seldom::Settings;
+use seldom_harness::definition::{combinations, spell, take};
+use seldom_harness::{Job, digest, fingerprint};
 use serde::Deserialize;
-use serde::de::DeserializeOwned;
-use toml::{Table, Value};
+use toml::Table;
 
 use super::experiment::MONTE_CARLO;
-use super::{AUTOMATIC, Case, Catalogue, Experiment, Layout, Profile, admits};
+use super::{AUTOMATIC, Case, Catalogue, Experiment, Layout, Profile};
 use crate::error::{About, Result};
-use crate::files::digest;
 use crate::row::{FORMAT, Row};
 
 /// What computes a cell.
@@ -61,6 +61,16 @@ impl fmt::Display for Cell {
     }
 }
 
+impl Job for Cell {
+    fn fingerprint(&self) -> &str {
+        &self.blank.fingerprint
+    }
+
+    fn repeat(&self) -> u32 {
+        self.blank.repeat
+    }
+}
+
 impl Catalogue {
     /// The cells of `experiment`, case by case, and then the automatic cells of its cases.
     pub fn cells(&self, experiment: &Experiment, profile: Profile) -> Result<Vec<Cell>> {
@@ -102,13 +112,14 @@ impl Catalogue {
 /// Each method's settings for `case`: its own, over the profile's, over the experiment's.
 fn methods<'a>(experiment: &'a Experiment, profile: Profile, case: &Case) -> Vec<(&'a str, Table)> {
     const FOR_MONTE_CARLO: [&str; 5] =
-        ["confidence", "rel_error", "max_events", "repeats", "property"];
+        ["confidence", "rel_error", "max_events", "seeds", "property"];
     let layers = [Some(&experiment.settings), experiment.profile.get(&profile)];
-    let mut shared =
-        layers.into_iter().flatten().fold(Table::new(), |under, layer| layer.over(under, case));
+    let mut shared = layers
+        .into_iter()
+        .flatten()
+        .fold(Table::new(), |under, layer| layer.over(under, &case.name));
     let mut methods: Vec<_> = (experiment.methods.iter())
-        .filter(|method| admits(&method.cases, &case.name))
-        .map(|method| (&*method.name, method.settings.over(shared.clone(), case)))
+        .filter_map(|method| Some((&*method.name, method.settings_for(&case.name, &shared)?)))
         .collect();
     if experiment.monte_carlo {
         shared.retain(|key, _| FOR_MONTE_CARLO.contains(&key));
@@ -128,16 +139,10 @@ struct Grid<'a> {
 impl Grid<'_> {
     /// A cell for each swept value and repeat.
     fn cells(&self, mut table: Table, code: &str) -> Result<Vec<Cell>> {
-        let repeats = take(&mut table, "repeats")?.unwrap_or(1);
-        let key = self.experiment.sweep.key();
-        let values = match table.remove(key) {
-            Some(Value::Array(values)) => values.into_iter().map(Some).collect(),
-            single => vec![single],
-        };
+        let seeds = take(&mut table, "seeds").about("seeds")?.unwrap_or(1);
         let mut cells = Vec::new();
-        for value in values {
-            table.extend(value.map(|value| (key.to_owned(), value)));
-            for repeat in 1..=repeats {
+        for (_, table) in combinations(&table) {
+            for repeat in 1..=seeds {
                 cells.push(self.cell(table.clone(), repeat, code)?);
             }
         }
@@ -147,9 +152,9 @@ impl Grid<'_> {
     fn cell(&self, mut table: Table, repeat: u32, code: &str) -> Result<Cell> {
         let spelt = spell(&table);
         let mut case = self.case.clone();
-        case.property = take(&mut table, "property")?.unwrap_or(case.property);
-        let tool = take(&mut table, "tool")?.unwrap_or_default();
-        let part = take(&mut table, "part")?.unwrap_or_default();
+        case.property = take(&mut table, "property").about("property")?.unwrap_or(case.property);
+        let tool = take(&mut table, "tool").about("tool")?.unwrap_or_default();
+        let part = take(&mut table, "part").about("part")?.unwrap_or_default();
         let mut settings: Settings = table.try_into().about(self.method)?;
         settings.validate().about(self.method)?;
         settings.seed = self.seed(tool, &settings, repeat);
@@ -166,7 +171,7 @@ impl Grid<'_> {
             repeat,
             confidence: settings.confidence,
             seed: settings.seed,
-            fingerprint: format!("{:016x}", digest(&identity)),
+            fingerprint: fingerprint(&identity),
             settings: spelt,
             format: FORMAT,
             ..Row::default()
@@ -185,21 +190,4 @@ impl Grid<'_> {
         // 32 bits survive a spreadsheet.
         digest(&[paper, &self.case.name, method, &place.join(" ")]) >> 32
     }
-}
-
-fn take<T: DeserializeOwned>(table: &mut Table, key: &str) -> Result<Option<T>> {
-    table.remove(key).map(Value::try_into).transpose().about(key)
-}
-
-/// `key=value; ...` on one line, in the order of the keys.
-fn spell(table: &Table) -> String {
-    let entry = |(key, value): (&String, &Value)| match value {
-        Value::String(text) => {
-            format!("{key}={}", text.split_whitespace().collect::<Vec<_>>().join(" "))
-        }
-        _ => format!("{key}={value}"),
-    };
-    let mut entries: Vec<_> = table.iter().map(entry).collect();
-    entries.sort();
-    entries.join("; ")
 }

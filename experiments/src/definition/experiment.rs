@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use seldom_harness::definition::{Layer, Method};
 use serde::Deserialize;
 use toml::Table;
 
@@ -29,12 +30,13 @@ pub struct Experiment {
     /// Whether the grid has a row for plain Monte Carlo.
     #[serde(default)]
     pub monte_carlo: bool,
+    /// Fields of [`seldom::Settings`], and `property`, `part`, `seeds` and `tool`.
     #[serde(default)]
     pub settings: Layer,
     #[serde(default)]
     pub profile: BTreeMap<Profile, Layer>,
     #[serde(rename = "method")]
-    pub methods: Vec<Variant>,
+    pub methods: Vec<Method>,
     /// Methods whose intervals are shown, but are not required to be right.
     #[serde(default)]
     pub unjudged: Vec<String>,
@@ -91,7 +93,7 @@ impl Experiment {
     /// The relative half-width that the paper asks of `case`; 10% if it asks for none.
     pub fn paper_precision(&self, case: &Case) -> f64 {
         let settings =
-            self.profile.get(&Profile::Paper).map(|layer| layer.over(Table::new(), case));
+            self.profile.get(&Profile::Paper).map(|layer| layer.over(Table::new(), &case.name));
         settings.and_then(|settings| settings.get("rel_error")?.as_float()).unwrap_or(0.1)
     }
 }
@@ -155,35 +157,6 @@ pub enum Layout {
     Cases,
 }
 
-/// Fields of [`seldom::Settings`], and `property`, `part`, `repeats` and `tool`.
-#[derive(Clone, Debug, Default, Deserialize)]
-pub struct Layer {
-    /// What differs for single cases.
-    #[serde(default)]
-    pub case: BTreeMap<String, Table>,
-    #[serde(flatten)]
-    pub all: Table,
-}
-
-impl Layer {
-    /// `settings` with this layer's for `case` in their place.
-    pub fn over(&self, mut settings: Table, case: &Case) -> Table {
-        settings.extend(self.all.clone());
-        settings.extend(self.case.get(&case.name).cloned().unwrap_or_default());
-        settings
-    }
-}
-
-/// One row of the grid for each swept value.
-#[derive(Clone, Debug, Deserialize)]
-pub struct Variant {
-    pub name: String,
-    /// The cases that it is for, if not all.
-    pub cases: Option<Vec<String>>,
-    #[serde(flatten)]
-    pub settings: Layer,
-}
-
 /// Why some cells are not confirmed. The gate fails if none of them needs it.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -221,9 +194,4 @@ pub struct Selection {
     pub at: Option<Vec<u64>>,
     /// In place of cells: what these sources print for each cell of the other side; `[]` for all.
     pub printed: Option<Vec<String>>,
-}
-
-/// Whether `item` is in `list`, or there is no list.
-pub fn admits<T: PartialEq>(list: &Option<Vec<T>>, item: &T) -> bool {
-    list.as_ref().is_none_or(|list| list.contains(item))
 }

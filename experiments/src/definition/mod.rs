@@ -12,8 +12,9 @@ use toml::{Table, Value};
 
 pub use case::Case;
 pub use cell::{Cell, Part, Tool};
-pub use experiment::{Claim, Experiment, Explanation, Layout, Profile, Selection, admits};
+pub use experiment::{Claim, Experiment, Explanation, Layout, Profile, Selection};
 pub use printed::{Finished, Measure, Printed};
+pub use seldom_harness::definition::admits;
 
 use crate::error::{About, Error, Result};
 use crate::files;

@@ -1,11 +1,13 @@
 //! The papers' claims, each judged by a 95% interval for its ratio.
 
+use seldom_harness::statistics::{Mean, mean};
+use seldom_harness::table::Table;
+use seldom_harness::unique;
 use seldom_maths::{exp, ln};
 
-use super::number::{Mean, NONE, mean, plain};
-use super::results::{Line, Results, unique};
+use super::number::{NONE, plain};
+use super::results::{Line, Results};
 use super::study::Study;
-use super::table::Table;
 use crate::definition::{Case, Claim, Measure, Selection, admits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,10 +1,12 @@
 //! The tables, in the papers' layouts.
 
+use seldom_harness::table::Table;
+use seldom_harness::unique;
+
 use super::figures::SOJOURN_SAMPLES;
-use super::number::{self, NONE, plain, probability, width};
+use super::number::{self, NONE, plain, probability, width, with_error};
 use super::outcome::Outcome;
-use super::results::{Line, Repeats, Results, short, unique};
-use super::table::Table;
+use super::results::{Line, Repeats, Results, short};
 use crate::definition::{Case, Finished, Layout, Measure, Printed};
 use crate::row::Row;
 
@@ -42,7 +44,7 @@ pub fn table(results: &Results) -> Table {
 }
 
 fn events(cell: &Repeats) -> String {
-    let millions = cell.mean(|row| row.events as f64 / 1e6).text();
+    let millions = with_error(cell.mean(|row| row.events as f64 / 1e6));
     match cell.time_outs {
         0 => millions,
         all if all == cell.rows.len() => "time-out".into(),
@@ -152,8 +154,8 @@ fn prolongation(results: &Results) -> Table {
                 line.at.map_or(line.method.into(), |j| j.to_string()),
                 truth(case),
                 estimate(results, &cell),
-                runs.map_or(NONE.into(), |runs| runs.text()),
-                format!("{star}{}", events.text()),
+                runs.map_or(NONE.into(), with_error),
+                format!("{star}{}", with_error(events)),
             ];
             let printed = results.printed(case, line);
             for source in &sources {
@@ -193,7 +195,7 @@ fn by_step(results: &Results, measure: Measure) -> Table {
             };
             let ours = |line: Line| {
                 let cell = results.repeats(case, line);
-                with_repeats(cell.mean(|row| results.figure(measure, row, case)).text(), &cell)
+                with_repeats(with_error(cell.mean(|row| results.figure(measure, row, case))), &cell)
             };
             let printed = |line: Line| {
                 let figure = results.printed(case, line).first().and_then(|it| it.figure(measure));

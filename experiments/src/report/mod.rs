@@ -1,31 +1,28 @@
 //! Tables, plots and web pages, made from the CSV files alone.
 
-mod chart;
 mod claims;
 mod document;
 mod figures;
 mod layouts;
-pub mod number;
 pub mod outcome;
 mod page;
 mod plots;
 mod results;
 mod study;
 mod summary;
-mod table;
 
 use std::path::Path;
 
 pub use layouts::table;
-pub use results::{Results, unique};
+pub use results::Results;
+use seldom_harness::table::markdown;
+pub use seldom_harness::{Table, number, unique};
 pub use study::Study;
 pub use summary::{pools, verdict, verdicts};
-pub use table::Table;
 
 use crate::definition::AUTOMATIC;
-use crate::error::Result;
+use crate::error::{About, Result};
 use crate::files;
-use table::markdown;
 
 /// Writes `tables/` and `plots/` of each study into its place in `folder`. The first study gets
 /// `index.html`, and another `default.html`.
@@ -40,7 +37,7 @@ pub fn write(studies: &[Study], folder: &Path) -> Result<()> {
             page += &page::section(results, &table, folder);
             for (suffix, chart) in plots::plots(results) {
                 let file = format!("plots/{name}{suffix}.svg");
-                files::write(&own.join(&file), chart.svg()?)?;
+                files::write(&own.join(&file), chart.svg().about(&file)?)?;
                 text += &format!("\n![{}](../{file})\n", markdown(&chart.y_label));
                 page += &page::plot(&format!("{}{file}", study.profile.folder()), &chart);
             }

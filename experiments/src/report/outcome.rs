@@ -1,8 +1,10 @@
 //! What each cell comes to, and the reasons for those that are not confirmed.
 
-use super::results::{Line, Repeats, Results, short, unique};
+use seldom_harness::table::Table;
+use seldom_harness::unique;
+
+use super::results::{Line, Repeats, Results, short};
 use super::study::Study;
-use super::table::Table;
 use crate::definition::{Case, Explanation, Finished};
 use crate::verdict::Verdict;
 

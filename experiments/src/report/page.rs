@@ -2,10 +2,12 @@
 
 use std::path::Path;
 
-use super::chart::Chart;
-use super::results::{Results, unique};
+use seldom_harness::chart::Chart;
+use seldom_harness::table::{Table, html};
+use seldom_harness::unique;
+
+use super::results::Results;
 use super::study::Study;
-use super::table::{Table, html};
 use super::{claims, outcome, summary};
 use crate::definition::Profile;
 

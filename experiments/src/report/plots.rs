@@ -1,7 +1,8 @@
 //! The plots of each layout.
 
-use super::chart::{Chart, Point};
-use super::number::Mean;
+use seldom_harness::chart::{Chart, Point};
+use seldom_harness::statistics::Mean;
+
 use super::results::{Line, Results, short};
 use crate::definition::{Case, Layout, Measure};
 use crate::row::Row;

@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
+use seldom_harness::statistics::{Mean, mean};
+use seldom_harness::unique;
 use seldom_maths::square;
 
-use super::number::{Mean, mean};
 use crate::definition::{Case, Catalogue, Experiment, Explanation, Printed, Profile, admits};
 use crate::error::Result;
 use crate::pool::{Member, Pool};
@@ -145,17 +146,6 @@ impl Repeats<'_> {
         let squares: f64 = self.rows.iter().map(|row| square(row.half_width())).sum();
         (estimate, squares.sqrt() / self.rows.len() as f64 / estimate)
     }
-}
-
-/// The first of each kind, in order.
-pub fn unique<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
-    let mut kept = Vec::new();
-    for item in items {
-        if !kept.contains(&item) {
-            kept.push(item);
-        }
-    }
-    kept
 }
 
 /// The name of a case without that of its case study.

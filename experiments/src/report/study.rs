@@ -3,7 +3,9 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use super::results::{Results, unique};
+use seldom_harness::unique;
+
+use super::results::Results;
 use crate::definition::{Catalogue, Profile};
 use crate::error::Result;
 use crate::files;

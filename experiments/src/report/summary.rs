@@ -2,12 +2,14 @@
 
 use std::collections::HashMap;
 
+use seldom_harness::table::Table;
+use seldom_harness::unique;
+
 use super::claims::{self, Ruling};
 use super::number::{probability, width};
 use super::outcome::{JudgedCell, OUTCOMES, Outcome};
-use super::results::{Results, unique};
+use super::results::Results;
 use super::study::Study;
-use super::table::Table;
 use crate::definition::{AUTOMATIC, Case, Measure};
 use crate::pool::Pool;
 

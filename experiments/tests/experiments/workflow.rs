@@ -174,7 +174,7 @@ fn a_time_out_is_not_repeated_and_passes_only_with_a_reason() {
     let grid = "experiments/tables/paper-table1.toml";
     let hopeless = r#"}, { name = "exact", importance = "q", rel_error = 1e-4, split = [2] }]"#;
     project.edit(grid, "}]", hopeless);
-    project.edit(grid, "title", "profile = { default = {}, paper = { repeats = 3 } }\ntitle");
+    project.edit(grid, "title", "profile = { default = {}, paper = { seeds = 3 } }\ntitle");
     project.call("run");
     project.call("run --profile paper");
     let rows = records(&project.0.path().join("results/paper/paper-table1.csv"));
@@ -208,7 +208,7 @@ fn the_report_needs_no_model_and_keeps_names_as_text() {
 #[test]
 fn coverage_counts_the_intervals_that_hold_the_truth() {
     let project = Project::new();
-    let study = SINGLE.replace("rel_error = 0.007", "repeats = 20, confidence = 0.9999");
+    let study = SINGLE.replace("rel_error = 0.007", "seeds = 20, confidence = 0.9999");
     project.write("experiments/coverage.toml", &study);
     expect(project.call("coverage"), 0, "100.00%");
     project.edit("experiments/models/cases.csv", "3.87562e-2", "8e-2");

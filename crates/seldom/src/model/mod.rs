@@ -171,6 +171,12 @@ impl Model {
         Ok(seldom_jani::write_model(&*self.network_to_export()?, &stem.to_string_lossy())?)
     }
 
+    /// The file that it was read from.
+    #[cfg(feature = "compare")]
+    pub(crate) fn source(&self) -> &Source {
+        &self.sources[0]
+    }
+
     /// Checks that `property` is of a model with this text and these constants. Its variables and
     /// constants would mean something else in any other.
     pub(crate) fn check_owns(&self, property: &Property) -> Result<(), Error> {

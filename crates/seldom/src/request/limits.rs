@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use seldom_solver::{Budget, Work};
 
 use super::Abort;
-use super::cpu::CpuSeconds;
+use super::CpuSeconds;
 use crate::{Error, Monitor, Phase, Progress, Stop};
 
 /// How long past its limit a set-up is waited for. Pilot runs notice a limit within milliseconds.

@@ -7,7 +7,7 @@ use seldom_solver::SMALLEST;
 use seldom_source::Diagnostic;
 use seldom_splitting::Halt;
 
-pub(crate) use self::cpu::pool_seconds;
+pub(crate) use self::cpu::{CpuSeconds, pool_seconds};
 pub(crate) use self::limits::Limits;
 use crate::store::OpenStores;
 use crate::{Error, Estimate, Monitor, Settings, Stop, WarningKind};

@@ -38,11 +38,11 @@ pub(crate) use self::model::{Made, ModelQuery, Ready};
 pub(crate) use self::pilots::Pilots;
 pub(crate) use self::plan::for_process;
 pub(crate) use self::reduced::Reduced;
-use crate::{Engine, IntervalKind};
 use crate::method::Stepped;
 use crate::result::Warning;
 use crate::result::serialize_number;
 use crate::settings::MethodOptions;
+use crate::{Engine, IntervalKind};
 
 /// All that fixes the distribution of a sample, and what is known of the value apart from the
 /// samples. It is plain data, and holds for any seed.

@@ -46,7 +46,10 @@ impl<'m> ModelQuery<'m> {
         }
         let network = self.network(asked).0;
         if kind != Kind::Reach {
-            require_rates(network, "this method finds a long-run share or a mean time from cycles")?;
+            require_rates(
+                network,
+                "this method finds a long-run share or a mean time from cycles",
+            )?;
         } else if method.uses_rates() {
             require_rates(network, "this method changes rates")?;
         }

@@ -3,6 +3,7 @@
 
 mod breakdowns;
 mod checkpoints;
+mod compare;
 mod compatibility;
 mod corpus;
 mod cpu_time;

@@ -3,6 +3,7 @@
 //! | Block | What is done with it |
 //! |---|---|
 //! | `iosa`, `prism`, `galileo` | saved, under the name in its first line if that is `// NAME`, and checked |
+//! | `toml`, `python` | saved, if its first line is `# NAME` |
 //! | `sh` | each line is run, and must succeed unless it ends in `# exit status N` |
 //! | `output` | the block before must have printed these lines in this order, times aside |
 //!
@@ -16,6 +17,8 @@ use crate::shell::Shell;
 
 /// Commands that need the checkout, a build or a cluster.
 const NOT_RUN: [&str; 5] = ["make ", "cargo ", "sbatch ", "scripts/slurm-", ".ci/run"];
+/// Programs that the tests do not insist on.
+const IF_INSTALLED: [&str; 2] = ["pdflatex", "rsvg-convert"];
 
 /// Follows one page, and gives the number of commands that it has run.
 fn follow(page: &Path) -> usize {
@@ -35,11 +38,20 @@ fn follow(page: &Path) -> usize {
                 shell.write(name, body);
                 shell.run(&format!("seldom check {name}")).expect(0);
             }
+            "toml" | "python" => {
+                let name = body.lines().next().and_then(|line| line.strip_prefix("# "));
+                name.filter(|name| !name.contains(' ')).inspect(|name| shell.write(name, body));
+            }
             "sh" => {
                 printed.clear();
                 let lines = body.replace("\\\n", " ");
                 for line in lines.lines().filter(|it| !NOT_RUN.iter().any(|no| it.starts_with(no)))
                 {
+                    let program = line.split(' ').next().filter(|it| IF_INSTALLED.contains(it));
+                    if program.is_some_and(|it| shell.run(&format!("type {it}")).status != Some(0))
+                    {
+                        continue;
+                    }
                     let status = line.split_once("# exit status ").map_or("0", |(_, it)| it);
                     let ran = shell.run(line).expect(status.parse().unwrap());
                     printed.extend([ran.out, ran.err]);

@@ -1,5 +1,6 @@
-//! `scripts/slurm-estimate`, with stand-ins for Slurm that run each job at once.
+//! `scripts/slurm-estimate` and `slurm-compare`, with stand-ins for Slurm that run each job at once.
 
+use crate::compare::CASE;
 use crate::shell::{Shell, assert_digits};
 
 /// Runs the tasks of a job in turn. Like a cluster with a `MaxArraySize` of 3, it refuses an index
@@ -100,4 +101,14 @@ fn options_that_would_fail_every_task_are_refused_at_once() {
     }
     shell.refuses(&submit(2, "--threads many"), &["whole number", "many"]);
     assert!(!shell.path("jobs").exists());
+}
+
+#[test]
+fn the_shards_of_a_study_leave_nothing_for_its_last_job_but_the_report() {
+    let shell = cluster();
+    shell.write("study.toml", format!("seeds = 5{CASE}[[method]]\nname = 'mc'\nengine = 'mc'"));
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/../../scripts/slurm-compare");
+    shell.run(&format!("PATH=$PWD:$PATH '{script}' work 3 study.toml")).expect(0);
+    assert!(shell.read("work/merge.log").starts_with("0 estimates to compute, 5 found"));
+    assert!(shell.read("work/summary.csv").contains("queue,mc,5,5,"));
 }

@@ -1,6 +1,7 @@
 //! The subcommands, one to a file.
 
 mod check;
+mod compare;
 mod completions;
 mod convert;
 mod cutsets;
@@ -21,6 +22,7 @@ pub enum Command {
     Estimate(Box<estimate::Args>),
     Check(check::Args),
     Solve(solve::Args),
+    Compare(compare::Args),
     Cutsets(cutsets::Args),
     Importance(importance::Args),
     Simulate(simulate::Args),
@@ -37,6 +39,7 @@ impl Command {
             Self::Estimate(args) => args.run(),
             Self::Check(args) => args.run(),
             Self::Solve(args) => args.run(),
+            Self::Compare(args) => args.run(),
             Self::Cutsets(args) => args.run(),
             Self::Importance(args) => args.run(),
             Self::Simulate(args) => args.run(),

@@ -1,32 +1,14 @@
-//! Drawing points with error bars, in one or more panels, as SVG.
+//! Series of points at a few places along the x axis, in one or more panels.
 
-use plotters::coord::Shift;
+use std::io;
+
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
-use plotters::style::text_anchor::{HPos, Pos, VPos};
+use plotters::style::text_anchor::HPos;
 use seldom_axis::Axis;
 
-use super::results::unique;
-use crate::error::{About, Result};
-
-/// Okabe and Ito's colours, which stay apart for colour-blind readers. Shapes differ as well.
-const COLOURS: [RGBColor; 7] = [
-    RGBColor(0, 114, 178),
-    RGBColor(230, 159, 0),
-    RGBColor(0, 158, 115),
-    RGBColor(204, 121, 167),
-    RGBColor(213, 94, 0),
-    RGBColor(86, 180, 233),
-    RGBColor(0, 0, 0),
-];
-const SHAPES: [&[(i32, i32)]; 5] = [
-    &[(-4, -2), (-2, -4), (2, -4), (4, -2), (4, 2), (2, 4), (-2, 4), (-4, 2)],
-    &[(-4, -4), (4, -4), (4, 4), (-4, 4)],
-    &[(0, -5), (5, 4), (-5, 4)],
-    &[(0, -5), (5, 0), (0, 5), (-5, 0)],
-    &[(0, 5), (5, -4), (-5, -4)],
-];
-const GRID: RGBColor = RGBColor(225, 225, 225);
+use super::{COLOURS, Canvas, Drawn, GRID, marker, svg, text};
+use crate::unique;
 
 // Pixels.
 const WIDTH: i32 = 920;
@@ -34,13 +16,14 @@ const LEGEND: i32 = 36;
 const PANEL_HEIGHT: i32 = 280;
 const LEFT: i32 = 78;
 
-type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
-type Drawn = std::result::Result<(), DrawingAreaErrorKind<std::io::Error>>;
-
+/// Panels that share their labels and their legend.
 #[derive(Default)]
 pub struct Chart {
+    /// What stands below each panel.
     pub x_label: String,
+    /// What stands beside it.
     pub y_label: String,
+    /// Whether the y axis is logarithmic, where it spans enough for that.
     pub logarithmic: bool,
     /// Whether each panel has a y axis of its own.
     pub own_axes: bool,
@@ -56,13 +39,18 @@ pub struct Chart {
     pub panels: Vec<(String, Vec<Point>)>,
 }
 
+/// A marker with its bar.
 #[derive(Default)]
 pub struct Point {
+    /// Its name in the legend.
     pub series: String,
     /// An index into the ticks.
     pub x: usize,
+    /// Its height.
     pub y: f64,
+    /// The ends of its bar.
     pub bar: (f64, f64),
+    /// Whether the marker is open.
     pub open: bool,
     /// The heights that the paper gives for it.
     pub printed: Vec<f64>,
@@ -74,19 +62,15 @@ impl Chart {
     }
 
     /// Points that the axis has no place for, such as 0 on a logarithmic one, are left out.
-    pub fn svg(&self) -> Result<String> {
+    pub fn svg(&self) -> io::Result<String> {
         let series = unique(self.points().map(|point| &*point.series));
         // Half of the width has room for 20 points, and for labels of 45 characters in all.
         let longest = self.ticks.iter().map(String::len).max().unwrap_or_default();
         let crowded = self.ticks.len() * series.len() > 20 || self.ticks.len() * longest > 45;
         let columns = if crowded || self.panels.len() == 1 { 1 } else { 2 };
         let rows = self.panels.len().div_ceil(columns) as i32;
-        let mut svg = String::new();
-        let size = (WIDTH as u32, (LEGEND + rows * PANEL_HEIGHT) as u32);
-        let mut draw = || {
-            let canvas = SVGBackend::with_string(&mut svg, size).into_drawing_area();
-            canvas.fill(&WHITE)?;
-            self.legend(&canvas, &series)?;
+        svg((WIDTH, LEGEND + rows * PANEL_HEIGHT), |canvas| {
+            self.legend(canvas, &series)?;
             let areas = canvas.margin(LEGEND, 0, 0, 0).split_evenly((rows as usize, columns));
             for ((title, points), area) in self.panels.iter().zip(&areas) {
                 let axis = if self.own_axes { self.axis(points) } else { self.axis(self.points()) };
@@ -94,10 +78,8 @@ impl Chart {
                 self.axes(&frame, title)?;
                 points.iter().try_for_each(|point| frame.point(self, point, &series))?;
             }
-            canvas.present()
-        };
-        draw().about(&self.y_label)?;
-        Ok(svg)
+            Ok(())
+        })
     }
 
     /// The bars of open points may run off it.
@@ -195,19 +177,6 @@ impl<'a, 'b> Frame<'a, 'b> {
     }
 }
 
-fn marker(area: &Canvas, (x, y): (i32, i32), style: usize, open: bool) -> Drawn {
-    let colour = COLOURS[style % COLOURS.len()];
-    let shape = SHAPES[style % SHAPES.len()];
-    let outline: Vec<_> =
-        shape.iter().chain(&shape[..1]).map(|(dx, dy)| (x + dx, y + dy)).collect();
-    area.draw(&Polygon::new(outline.clone(), if open { WHITE } else { colour }))?;
-    area.draw(&PathElement::new(outline, colour))
-}
-
 fn cross(area: &Canvas, at: (i32, i32), colour: RGBColor) -> Drawn {
     area.draw(&Cross::new(at, 3, colour.stroke_width(2)))
-}
-
-fn text(anchor: HPos) -> TextStyle<'static> {
-    TextStyle::from(("sans-serif", 16)).pos(Pos::new(anchor, VPos::Center))
 }

@@ -1,5 +1,6 @@
 //! Progress on standard error: a bar on a terminal, and now and then a line in a log.
 
+use std::io::{self, Write};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
@@ -8,21 +9,32 @@ use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 /// Often enough to show that the work goes on, and seldom enough for a log of hours.
 const BETWEEN_LINES: Duration = Duration::from_secs(15);
 
+/// How many of some like things are done.
 pub struct Progress {
     bar: ProgressBar,
     total: u64,
+    noun: Option<&'static str>,
     last_line: Mutex<Instant>,
 }
 
 impl Progress {
-    pub fn new(cells: usize) -> Self {
+    /// For `total` things that are called `noun`, such as `cells`. With no noun it shows nothing.
+    pub fn new(total: usize, noun: Option<&'static str>) -> Self {
         let style = ProgressStyle::with_template("{bar:30} {msg}");
-        let bar = ProgressBar::new(cells as u64)
-            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+        let bar = noun.map_or_else(ProgressBar::hidden, |_| ProgressBar::new(total as u64));
+        let bar = (bar.with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar())))
             .with_finish(indicatif::ProgressFinish::AndClear)
-            .with_message(format!("0 of {cells} cells"));
+            .with_message(format!("0 of {total} {}", noun.unwrap_or_default()));
         bar.tick();
-        Self { bar, total: cells as u64, last_line: Mutex::new(Instant::now()) }
+        Self { bar, total: total as u64, noun, last_line: Mutex::new(Instant::now()) }
+    }
+
+    /// Prints a line on standard error, clear of the bar.
+    pub fn note(&self, line: &str) {
+        if self.noun.is_some() {
+            // With standard error closed, there is nobody left to tell.
+            let _ = self.bar.suspend(|| writeln!(io::stderr(), "{line}"));
+        }
     }
 
     /// Prints a line on standard output, clear of the bar.
@@ -32,16 +44,17 @@ impl Progress {
 
     /// Counts one cell. Cells come in no particular order, so those left cost as much on average.
     pub fn advance(&self) {
+        let Some(noun) = self.noun else { return };
         self.bar.inc(1);
         let done = self.bar.position();
         let left = self.bar.elapsed().mul_f64((self.total - done) as f64 / done as f64);
-        let line = format!("{done} of {} cells, about {} left", self.total, HumanDuration(left));
+        let line = format!("{done} of {} {noun}, about {} left", self.total, HumanDuration(left));
         if self.bar.is_hidden()
             && let Ok(mut last) = self.last_line.lock()
             && last.elapsed() >= BETWEEN_LINES
         {
             *last = Instant::now();
-            eprintln!("{line}");
+            self.note(&line);
         }
         self.bar.set_message(line);
     }

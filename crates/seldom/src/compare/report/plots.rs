@@ -1,0 +1,65 @@
+//! The plot of work, and that of accuracy.
+
+use seldom_harness::chart::{Column, Forest, Line, Mark};
+use seldom_harness::statistics::share_interval;
+use seldom_harness::unique;
+
+use super::tables::{cases, remarks};
+use crate::compare::folder::{ACCURACY_PLOT, WORK_PLOT};
+use crate::compare::summary::{Finding, Summary};
+
+/// The plot of some summaries, if it has anything to show. A method has the style of its place in
+/// the list.
+type Plot = fn(&[Summary], &[&str]) -> Option<Forest>;
+
+pub(super) const ALL: [(&str, Plot); 2] = [(ACCURACY_PLOT, accuracy), (WORK_PLOT, work)];
+
+fn forest(
+    summaries: &[Summary],
+    methods: &[&str],
+    columns: Vec<Column>,
+    marks: impl Fn(&Summary) -> Vec<Mark>,
+) -> Forest {
+    let line = |it: &Summary| Line {
+        name: it.method.clone(),
+        style: methods.iter().position(|&name| name == it.method).unwrap_or_default(),
+        open: it.findings.iter().any(|&finding| finding != Finding::Exact),
+        marks: marks(it),
+    };
+    let group = |case: &[Summary]| (case[0].case.clone(), case.iter().map(line).collect());
+    Forest { columns, groups: cases(summaries).map(group).collect() }
+}
+
+fn work(summaries: &[Summary], methods: &[&str]) -> Option<Forest> {
+    let label = "work-normalised variance, relative to the best method";
+    let columns = vec![Column { label, logarithmic: true, reference: Some(1.0) }];
+    Some(forest(summaries, methods, columns, |it| {
+        let (value, bar) = (it.ratio.filter(|&it| it > 0.0), it.ratio_lower.zip(it.ratio_upper));
+        vec![Mark { value, bar, note: remarks(it) }]
+    }))
+}
+
+fn accuracy(summaries: &[Summary], methods: &[&str]) -> Option<Forest> {
+    let known = Vec::from_iter(summaries.iter().filter(|it| it.truth.is_some()).cloned());
+    let reference = match unique(known.iter().map(|it| it.confidence))[..] {
+        [] => return None,
+        [claimed] => Some(100.0 * claimed),
+        _ => None,
+    };
+    let columns = vec![
+        Column { label: "bias (%)", logarithmic: false, reference: Some(0.0) },
+        Column { label: "coverage (%)", logarithmic: false, reference },
+    ];
+    let mark = |value: Option<f64>, bar: Option<(f64, f64)>| Mark {
+        value: value.map(|share| 100.0 * share),
+        bar: bar.map(|(lower, upper)| (100.0 * lower, 100.0 * upper)),
+        note: String::new(),
+    };
+    Some(forest(&known, methods, columns, |it| {
+        let coverage = mark(it.coverage, it.coverage.map(|share| share_interval(share, it.seeds)));
+        vec![
+            mark(it.bias, it.bias_lower.zip(it.bias_upper)),
+            Mark { note: remarks(it), ..coverage },
+        ]
+    }))
+}
