@@ -45,6 +45,11 @@ pub(crate) fn bands(law: Distribution, resolution: f64, [shortest, oldest]: [f64
         };
         return widths.iter().enumerate().map(band).collect();
     }
+    // A power tail spans dozens of doublings. Finer bands in all of them would only make a table too hard to solve.
+    let resolution = match law {
+        Distribution::Pareto { shape, .. } => resolution.min(shape.max(2.0)),
+        _ => resolution,
+    };
     loop {
         let (left, met) = (Residual::new(law, start), law.hazard(start));
         let mut width = (mean.min(oldest).max(start) / resolution).min(2.0 * last_width);
@@ -83,7 +88,7 @@ pub(crate) fn bands(law: Distribution, resolution: f64, [shortest, oldest]: [f64
 
 /// Whether the tail of `law` is heavier than that of an exponential distribution with its mean.
 pub(crate) fn is_heavy(law: Distribution) -> bool {
-    law.hazard(20.0 * law.finite_mean()) < 19.9
+    matches!(law, Distribution::Pareto { .. }) || law.hazard(20.0 * law.mean()) < 19.9
 }
 
 /// The band of this `age`.
