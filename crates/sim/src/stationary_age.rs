@@ -45,3 +45,15 @@ pub(crate) fn stationary_age(law: &Distribution, random: &mut Stream) -> f64 {
     };
     random.uniform() * round
 }
+
+/// Each share is within five standard errors, which chance passes once in a million times.
+#[test]
+fn the_age_of_a_pareto_clock_has_the_density_of_its_survival_function() {
+    let law = Distribution::Pareto { shape: 1.5, scale: 2.0 };
+    let mut random = Stream::new(1, seldom_splitting::Purpose::Estimate, 0);
+    let ages = Vec::from_iter((0..100_000).map(|_| stationary_age(&law, &mut random)));
+    for (age, share) in [(1.0, 1.0 / 6.0), (8.0, 2.0 / 3.0), (200.0, 14.0 / 15.0)] {
+        let found = ages.iter().filter(|&&it| it < age).count() as f64 / 1e5;
+        assert!(square(found - share) < 25.0 * share * (1.0 - share) / 1e5, "{age}: {found}");
+    }
+}

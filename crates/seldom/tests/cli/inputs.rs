@@ -78,6 +78,27 @@ fn every_case_study_ships_and_loads() {
 }
 
 #[test]
+fn every_true_value_that_is_listed_is_of_a_property_of_its_example() {
+    let shell = Shell::new();
+    let rows = shell.results("seldom examples --true-values");
+    for row in &rows {
+        let text = |field: &str| row[field].as_str().unwrap();
+        let constants =
+            Vec::from_iter(text("constants").split(',').filter_map(|it| it.split_once('=')));
+        let example = seldom::Example::named(text("example")).unwrap();
+        let model = example.load(&constants).unwrap();
+        assert!(model.properties().iter().any(|it| it.to_string() == text("property")), "{row}");
+        let known = example.true_value(&constants, Some(text("property"))).unwrap();
+        assert!(row["value"] == known.value && !text("source").is_empty(), "{row}");
+    }
+    let is_listed = |name: &&str| rows.iter().any(|row| row["example"] == *name);
+    let unknown = seldom::examples().iter().map(|it| it.name).filter(|it| !is_listed(it));
+    assert_eq!(Vec::from_iter(unknown), ["general3", "plant", "station"]);
+    let solved = &shell.results("seldom solve example:epidemic")[0];
+    assert!((solved["estimate"].as_f64().unwrap() / 2.1645e16 - 1.0).abs() < 1e-4, "{solved}");
+}
+
+#[test]
 fn no_character_that_turns_the_text_round_reaches_the_output() {
     let shell = Shell::new();
     shell.write("t.dft", "toplevel \"T\u{202e}op\"; \"T\u{202e}op\" or \"A\u{2067}\"; \"A\u{2067}\" lambda=1e-3; \"U\u{202e}\" prob=0;");

@@ -61,6 +61,8 @@ fn a_clock_of_any_distribution_is_forced() {
         ("weibull(0.5, 100)".into(), below(0.1)),
         (format!("rayleigh({})", 3.0 * FRAC_1_SQRT_2), below(1.0 / 9.0)),
         ("lognormal(0.5, 0.5)".into(), normal),
+        ("pareto(2, 0.9)".into(), 0.19),
+        ("pareto(0.5, 0.81)".into(), 0.1),
         ("normal(1.2, 0.2)".into(), normal),
         ("uniform(0.5, 5.5)".into(), 0.1),
     ] {

@@ -18,6 +18,7 @@ mod interacting;
 mod matrix;
 mod models;
 mod networks;
+mod pareto;
 mod properties;
 mod rare_transitions;
 mod rules;

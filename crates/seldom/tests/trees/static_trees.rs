@@ -21,6 +21,9 @@ fn any_lives_have_an_exact_unreliability_and_mean_time() {
         ("Top and A B; A fail~uniform(1, 4); B fail~uniform(1, 4);", 3.0),
         ("Top or A; A fail~lognormal(1, 5);", exp(13.5)),
         ("Top or A; A fail~lognormal(2, 1e-6);", exp(2.0)),
+        ("Top or A; A fail~pareto(1.5, 2);", 6.0),
+        // The first of two such lives has the sum of their shapes, and so a finite mean.
+        ("Top or A B; A fail~pareto(0.75, 2); B fail~pareto(0.75, 2);", 6.0),
         ("Top or A; A fail~weibull(0.2, 1e-30);", 120e-30),
         ("Top or A B; A lambda=1e-9; B prob=0.75;", 0.25e9),
         ("Top and A B; A lambda=1; B prob=0.999;", f64::INFINITY),

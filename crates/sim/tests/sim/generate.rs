@@ -8,7 +8,7 @@ use seldom_splitting::{Marks, Stream};
 use crate::{observer, parse, pick, stream};
 
 pub const EXPONENTIAL: &[&str] = &["exponential(0.5)", "exponential(1.5)", "erlang(1, 4.0)"];
-pub const ALL_TEN: &[&str] = &[
+pub const ALL_LAWS: &[&str] = &[
     "exponential(0.7)",
     "erlang(3, 2.5)",
     "hyperexponential2(0.3, 0.4, 3.0)",
@@ -16,6 +16,7 @@ pub const ALL_TEN: &[&str] = &[
     "weibull(1.8, 1.2)",
     "rayleigh(0.9)",
     "lognormal(-0.2, 0.7)",
+    "pareto(1.5, 0.4)",
     "normal(1.0, 0.8)",
     "uniform(0.3, 1.9)",
     "dirac(0.75)",

@@ -10,7 +10,7 @@ use seldom_sim::{Compiled, Tabulated};
 use seldom_splitting::{Process, Stream};
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
-use crate::generate::{ALL_TEN, Case, EXPONENTIAL};
+use crate::generate::{ALL_LAWS, Case, EXPONENTIAL};
 use crate::stream;
 
 /// The rate of each pair of next state and marks.
@@ -173,7 +173,7 @@ fn discrete_time_chains_agree() {
 #[test]
 fn automata_with_any_clocks_make_legal_steps_and_have_no_table() {
     for (seed, modules, steps) in sizes() {
-        let case = Case::iosa(seed, modules, ALL_TEN);
+        let case = Case::iosa(seed, modules, ALL_LAWS);
         assert!(Tabulated::new(&case.model, &case.observer).is_none());
         Comparison::default().walk(
             &case,

@@ -4,12 +4,12 @@ use seldom_model::{Expr, UnaryOp};
 use seldom_sim::Compiled;
 use seldom_splitting::{Process, Stretch};
 
-use crate::generate::{ALL_TEN, Case, EXPONENTIAL};
+use crate::generate::{ALL_LAWS, Case, EXPONENTIAL};
 use crate::stream;
 
 fn cases() -> impl Iterator<Item = Case> {
     let of_size = |(seed, modules)| {
-        let laws = [ALL_TEN, EXPONENTIAL].map(|laws| Case::iosa(seed, modules, laws));
+        let laws = [ALL_LAWS, EXPONENTIAL].map(|laws| Case::iosa(seed, modules, laws));
         laws.into_iter().chain([Case::chain(seed, modules, "ctmc")])
     };
     [(1, 2), (2, 4), (3, 24)].into_iter().flat_map(of_size)

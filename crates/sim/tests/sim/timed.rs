@@ -6,7 +6,7 @@ use seldom_sim::{Compiled, Observer};
 use seldom_splitting::{Process, Stream};
 use statrs::statistics::Statistics;
 
-use crate::generate::{ALL_TEN, Case};
+use crate::generate::{ALL_LAWS, Case};
 use crate::{observer, parse, stream};
 
 const HORIZON: f64 = 4.1;
@@ -106,7 +106,7 @@ fn compiled_run(process: &mut Compiled, resample: bool, random: &mut Stream) -> 
 fn runs_agree_with_a_plain_simulation_whether_or_not_clocks_are_resampled() {
     const RUNS: usize = 6000;
     for (seed, modules) in [(0, 1), (1, 1), (2, 1), (3, 1), (4, 2), (6, 2), (8, 3), (9, 5)] {
-        let Case { model, observer, .. } = Case::iosa(seed, modules, ALL_TEN);
+        let Case { model, observer, .. } = Case::iosa(seed, modules, ALL_LAWS);
         let (semantics, mut random) = (Semantics::new(&model), stream(seed));
         let mut process = Compiled::new(&model, &observer).unwrap();
         let plain: Vec<_> =
