@@ -2,7 +2,7 @@
 //! and Rousset (2016), which is unbiased for any importance function and any number of replicas.
 
 use seldom::method::{Method, State, Stepper};
-use seldom::{Error, Stop};
+use seldom::{Diagnostic, Error, Stop};
 
 /// Each iteration replaces at least one replica in so many.
 const REPLACED: usize = 10;
@@ -98,10 +98,13 @@ impl Method for Ams {
     /// The size of a population.
     type Plan = std::num::NonZeroUsize;
 
-    /// Quadruples the population until its samples are alike, or its states would fill the memory.
+    /// Quadruples the population until its samples are alike, or it takes much memory or time.
     fn plan(&self, model: &mut Stepper) -> Result<Self::Plan, Error> {
         let most = 10_000_000 / (model.variables().len() + 50);
         let mut size = self.replicas.map_or(100, |size| size as usize);
+        if size > 10 * most {
+            return Err(Diagnostic::error(format!("{size} replicas would fill the memory")).into());
+        }
         let mut extinct = None;
         loop {
             match try_size(model, size) {

@@ -9,14 +9,21 @@ use super::trial::{Change, Choice, Factor, RACE, Table, Trial};
 const SMOOTHING: f64 = 0.7;
 /// No option is made rarer than this share of what it is in the model.
 const FLOOR: f64 = 0.05;
+/// However rare they are, the options together are taken at least so often on a path that offers them.
+/// That gives a way to the goal which the pilots have not met the chance to show.
+const EXPLORATION: f64 = 0.2;
 /// With no deadline, the change lasts for about so many times the mean length of the paths to the level.
 const LONGEST: f64 = 20.0;
 /// What a slow option is sped up by when the pilots are stuck.
 const BOOST: f64 = 5.0;
+/// Options below this share of the fastest rate are sped up first.
+const RARE: f64 = 0.01;
 
 /// What some paths have done with one option.
 #[derive(Clone, Copy, Default)]
 struct Counts {
+    /// How many of them had it on offer.
+    offered: f64,
     /// How often they took it.
     taken: f64,
     /// How often they would be expected to, per unit of its factor.
@@ -29,6 +36,7 @@ impl Counts {
     /// These times `own`, plus the `other` times `theirs`.
     fn plus(self, own: f64, other: Self, theirs: f64) -> Self {
         Self {
+            offered: own * self.offered + theirs * other.offered,
             taken: own * self.taken + theirs * other.taken,
             exposure: own * self.exposure + theirs * other.exposure,
             plain: own * self.plain + theirs * other.plain,
@@ -51,6 +59,7 @@ pub fn fit(
         let trial = Trial::follow(model, change, level, |choice| {
             for (option, weight) in choice.weights.iter().enumerate().filter(|it| *it.1 > 0.0) {
                 let [own, _] = counts.entry(choice.decision, option);
+                own.offered = 1.0;
                 own.taken += f64::from(choice.taken == Some(option));
                 own.exposure += weight * choice.time;
                 own.plain += weight * choice.plain_time;
@@ -80,11 +89,12 @@ pub fn fit(
     }
     // One effective sample at the old factor keeps an option that the paths hardly had as it was.
     let prior = squares / sum;
+    let options = counts.rows().flat_map(|(_, row)| row).filter(|it| it[1].offered > 0.0).count();
     for (decision, row) in counts.rows() {
         for (option, [_, all]) in row.iter().enumerate().filter(|it| it.1[1].exposure > 0.0) {
             let Factor(factor) = change.factors.entry(decision, option);
-            let fitted =
-                (all.taken.max(FLOOR * all.plain) + prior) / (all.exposure + prior / *factor);
+            let least = (FLOOR * all.plain).max(EXPLORATION * all.offered / options as f64);
+            let fitted = (all.taken.max(least) + prior) / (all.exposure + prior / *factor);
             *factor = SMOOTHING * fitted + (1.0 - SMOOTHING) * *factor;
         }
     }
@@ -109,13 +119,16 @@ pub fn boost_slow_options(
     }
     let deadline = model.deadline().filter(|&time| time > 0.0 && !model.is_discrete());
     for (decision, row) in largest.rows() {
-        let mut fastest = deadline.filter(|_| decision == RACE).map_or(0.0, f64::recip);
-        for (option, weight) in row.iter().enumerate() {
-            fastest = fastest.max(weight * change.factors.entry(decision, option).0);
-        }
-        for (option, weight) in row.iter().enumerate().filter(|it| *it.1 > 0.0) {
-            let Factor(factor) = change.factors.entry(decision, option);
-            *factor = (BOOST * *factor).min(fastest / weight);
+        let offered = || row.iter().enumerate().filter(|it| *it.1 > 0.0);
+        let ending = deadline.filter(|_| decision == RACE).map(f64::recip);
+        let rates = offered().map(|(option, it)| it * change.factors.entry(decision, option).0);
+        let rates = Vec::from_iter(rates.chain(ending));
+        let fastest = rates.iter().copied().fold(0.0, f64::max);
+        // Faster repairs would only do harm while failures are still far slower.
+        let has_rare = rates[..offered().count()].iter().any(|&it| it < RARE * fastest);
+        let slow = if has_rare { RARE * fastest } else { fastest };
+        for ((option, _), rate) in offered().zip(rates).filter(|it| it.1 < slow) {
+            change.factors.entry(decision, option).0 *= BOOST.min(fastest / rate);
         }
     }
     Ok(())

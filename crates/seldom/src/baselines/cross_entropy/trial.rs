@@ -4,8 +4,8 @@ use seldom::Error;
 use seldom::method::{Random, State, Stepper, exp, ln};
 use serde::{Deserialize, Serialize};
 
-/// A kind of random decision: the race of the transitions, or `(1 + t, n)` for the choice number `n`
-/// within an event of the transition `t`.
+/// A kind of random decision: the race of the transitions, or `(1 + t, n)` for the choice at the
+/// place `n` within an event of the transition `t`.
 pub type Decision = (usize, usize);
 pub const RACE: Decision = (0, 0);
 
@@ -137,13 +137,20 @@ impl Trial {
             }
             watch(Choice { decision: RACE, weights, taken: Some(transition), time, plain_time });
 
-            let mut decision = (1 + transition, 0);
+            let (mut place, mut unused) = (0, 1);
             model.fire_with(&mut state, transition, time, |weights, random| {
+                let mut possible = (0..weights.len()).filter(|&option| weights[option] > 0.0);
+                if let (Some(only), None) = (possible.next(), possible.next()) {
+                    // This picks a command, whose branches get factors of their own.
+                    (place, unused) = (unused + only, unused + weights.len());
+                    return only;
+                }
+                let decision = (1 + transition, place);
                 let (option, factor, sums) = draw(weights, factors.row(decision), random);
                 let [plain_time, time] = sums.map(f64::recip);
                 ratio *= sums[1] * plain_time / factor;
                 watch(Choice { decision, weights, taken: Some(option), time, plain_time });
-                decision.1 += 1;
+                (place, unused) = (unused, unused + 1);
                 option
             })?;
             if !(1e-100..1e100).contains(&ratio) {
