@@ -7,6 +7,7 @@
 # make gate-power          plant faults in a copy of the source, and see the gate fail on each
 # make coverage            how often the intervals hold the true value
 # make generated           4,608 random models in 16 families against their true values
+# make compare             all general engines on the standard suite and the case studies
 # make bench               the kernels, and whole runs against their targets; with SELDOM_CORPUS, more
 # make fuzz                the readers under libFuzzer, for FUZZ_SECONDS
 # make slurm-test          shards through a private one-node Slurm (as root)
@@ -35,7 +36,7 @@ REPORT = $(EXPERIMENTS) report --document REPLICATION.md
 TABLE2 := valuetools-table2 epew-table2 prolonged-table2
 
 .PHONY: build replicate replicate-table2 report test check-published coverage bench clean-cells
-.PHONY: extend gate-power generated test-corpus fuzz slurm-test
+.PHONY: compare extend gate-power generated test-corpus fuzz slurm-test
 # Each target uses all cores by itself.
 .NOTPARALLEL:
 
@@ -87,6 +88,11 @@ coverage: build
 
 generated: build
 	$(EXPERIMENTS) generated $(MODELS)
+
+# The status 3 says that some seeds have failed or timed out, which is one of the findings.
+compare: build
+	$(BIN)/seldom compare experiments/studies/engines.toml --output results/compare \
+		--threads $(or $(THREADS),2) || [ $$? -eq 3 ]
 
 bench: build $(BIN)/limit_tandem $(BIN)/limit_general3 $(BIN)/limit_repair
 	$(if $(BENCH),,$(CARGO) bench --workspace --bench '*')
