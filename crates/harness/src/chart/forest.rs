@@ -11,6 +11,8 @@ use super::{COLOURS, Canvas, Drawn, GRID, marker, svg, text};
 
 // Pixels.
 const WIDTH: i32 = 760;
+/// The page grows if the names and the remarks leave less than this for the columns.
+const NARROWEST: i32 = 460;
 const LINE: i32 = 18;
 const TOP: i32 = 8;
 const BELOW: i32 = 46;
@@ -38,6 +40,8 @@ pub struct Column {
     pub logarithmic: bool,
     /// The place of a dashed line.
     pub reference: Option<f64>,
+    /// The greatest size of a value that its axis makes room for. Others are drawn at its ends.
+    pub limit: f64,
 }
 
 /// One method on one case.
@@ -50,17 +54,16 @@ pub struct Line {
     pub open: bool,
     /// One for each column.
     pub marks: Vec<Mark>,
+    /// What stands to the right of them.
+    pub remark: String,
 }
 
 /// What a line has in a column.
-#[derive(Default)]
 pub struct Mark {
     /// The place of its marker.
     pub value: Option<f64>,
     /// The ends of its bar.
     pub bar: Option<(f64, f64)>,
-    /// Words beside the marker, or in its place.
-    pub note: String,
 }
 
 impl Forest {
@@ -70,8 +73,11 @@ impl Forest {
             self.groups.iter().map(|(_, lines)| LINE * (lines.len() as i32 + 1)).sum();
         let longest = self.names().map(|name| name.chars().count()).max().unwrap_or(0);
         let left = 24 + LETTER * longest.min(LONGEST_NAME) as i32;
-        let width = (WIDTH - left) / self.columns.len() as i32;
-        svg((WIDTH, TOP + height + BELOW), |canvas| {
+        let remarks = self.rows().map(|(_, line)| line.remark.chars().count());
+        let margin = LETTER * remarks.max().unwrap_or(0) as i32;
+        let room = NARROWEST.max(WIDTH - left - margin);
+        let width = room / self.columns.len() as i32;
+        svg((left + room + margin, TOP + height + BELOW), |canvas| {
             for (index, column) in self.columns.iter().enumerate() {
                 let start = left + width * index as i32;
                 let ends = (start, start + width - GAP);
@@ -79,7 +85,7 @@ impl Forest {
                 frame.draw(column)?;
                 self.rows().try_for_each(|(y, line)| frame.mark(y, line, &line.marks[index]))?;
             }
-            self.draw_names(canvas)
+            self.draw_words(canvas, left + room - GAP / 2)
         })
     }
 
@@ -101,25 +107,31 @@ impl Forest {
         self.places().flat_map(|(y, (_, lines))| (y + LINE..).step_by(LINE as usize).zip(lines))
     }
 
-    fn draw_names(&self, canvas: &Canvas) -> Drawn {
+    /// The names, and the remarks from `right` on.
+    fn draw_words(&self, canvas: &Canvas, right: i32) -> Drawn {
         let mut bold = text(HPos::Left);
         bold.font = bold.font.style(FontStyle::Bold);
         for (y, (case, _)) in self.places() {
             canvas.draw_text(&shortened(case), &bold, (4, y + DROP))?;
         }
         self.rows().try_for_each(|(y, line)| {
-            canvas.draw_text(&shortened(&line.name), &text(HPos::Left), (14, y + DROP))
+            let mut words = [(shortened(&line.name), 14), (line.remark.clone(), right)]
+                .into_iter()
+                .filter(|it| !it.0.is_empty());
+            words.try_for_each(|(words, x)| {
+                canvas.draw_text(&words, &text(HPos::Left), (x, y + DROP))
+            })
         })
     }
 
     /// The bars of open markers may run off it.
     fn axis(&self, index: usize) -> Axis {
-        let Column { logarithmic, reference, .. } = self.columns[index];
+        let Column { logarithmic, reference, limit, .. } = self.columns[index];
         let values = self.rows().flat_map(|(_, line)| {
             let Mark { value, bar, .. } = line.marks[index];
             bar.filter(|_| !line.open).into_iter().flat_map(<[f64; 2]>::from).chain(value)
         });
-        let ranges = values.chain(reference).map(|it| (it, it));
+        let ranges = values.chain(reference).map(|it| it.clamp(-limit, limit)).map(|it| (it, it));
         let (low, high) = ranges.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((1.0, 1.0));
         match logarithmic {
             true => Axis::log(low, high.max(5.0 * low)),
@@ -162,26 +174,11 @@ impl Frame<'_, '_> {
     }
 
     fn mark(&self, y: i32, line: &Line, mark: &Mark) -> Drawn {
-        let (canvas, (left, right)) = (self.canvas, self.ends);
-        let colour = COLOURS[line.style % COLOURS.len()];
-        let mut taken = (left, left);
-        if let Some(value) = mark.value {
-            let (low, high) = mark.bar.unwrap_or((value, value));
-            taken = (self.x(low), self.x(high));
-            canvas.draw(&PathElement::new([(taken.0, y), (taken.1, y)], colour.stroke_width(2)))?;
-            marker(canvas, (self.x(value), y), line.style, line.open)?;
-        }
-        if mark.note.is_empty() {
-            return Ok(());
-        }
-        // On the side that has more room.
-        let (anchor, x) = match right - taken.1 >= taken.0 - left {
-            true => (HPos::Left, taken.1 + 10),
-            false => (HPos::Right, taken.0 - 10),
-        };
-        let mut style = text(anchor);
-        style.font = style.font.style(FontStyle::Italic);
-        canvas.draw_text(&mark.note, &style, (x, y + DROP))
+        let Some(value) = mark.value else { return Ok(()) };
+        let (low, high) = mark.bar.unwrap_or((value, value));
+        let stroke = COLOURS[line.style % COLOURS.len()].stroke_width(2);
+        self.canvas.draw(&PathElement::new([(self.x(low), y), (self.x(high), y)], stroke))?;
+        marker(self.canvas, (self.x(value), y), line.style, line.open)
     }
 }
 

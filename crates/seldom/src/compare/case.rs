@@ -71,7 +71,11 @@ impl Case {
         let file = example.is_none().then_some(path);
         let property_file = entry.properties.as_ref().map(|path| place.folder().join(path));
         if let Some(path) = &property_file {
-            model = model.with_properties(path).map_err(at("properties"))?;
+            model = model.with_properties(path).map_err(at(if path.is_file() {
+                "constants"
+            } else {
+                "properties"
+            }))?;
         }
         model.check_constants().map_err(at("constants"))?;
         let property = match (
@@ -104,7 +108,9 @@ impl Case {
         })?;
         let bound = solution.error_bound.unwrap_or(0.0) / solution.value.abs();
         self.truth = Some(solution.value).filter(|value| value.is_finite());
-        self.truth_error = self.truth_error.max(bound.min(1.0));
+        // Near 1, it is the complement that has a small relative error.
+        let rounding = self.truth_error * solution.complement.unwrap_or(1.0);
+        self.truth_error = rounding.max(bound.min(1.0));
         Ok(())
     }
 }

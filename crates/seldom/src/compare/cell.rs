@@ -44,7 +44,7 @@ impl<'a> Cell<'a> {
         let tool = function.map(Tool::Function).or(command.map(Tool::Command));
         let tool = tool.unwrap_or(Tool::Engine);
         let cell = |(suffix, mut table): (String, Table)| {
-            let asked = Asked::of(table.clone(), layers)?;
+            let asked = Asked::of(table.clone(), layers, matches!(tool, Tool::Command(_)))?;
             if let (Tool::Engine, Importance::Expression(text)) =
                 (&tool, &asked.settings.importance)
             {

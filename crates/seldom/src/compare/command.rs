@@ -139,7 +139,7 @@ impl Command {
     }
 }
 
-/// What a command reads: the question, all settings, and its own parameters.
+/// What a command reads: the question, the general settings, and its own parameters.
 fn request(model: &Path, case: &Case, asked: &Asked, seed: u64) -> io::Result<Value> {
     let Asked { settings, parameters, has_fixed_budget, .. } = asked;
     let property_file = case.property_file.as_ref().map(absolute).transpose()?;
@@ -149,12 +149,16 @@ fn request(model: &Path, case: &Case, asked: &Asked, seed: u64) -> io::Result<Va
         "constants": case.model.constants(),
         "seed": seed,
         "rel_error": if *has_fixed_budget { 0.0 } else { settings.rel_error },
+        "confidence": settings.confidence,
+        "runs": settings.runs,
+        "max_events": settings.max_events,
+        "threads": settings.threads,
         "time_limit": settings.time_limit.map(|limit| limit.as_secs_f64()),
         "case": case.name,
         "property_text": case.property.text(),
         "properties": property_file.as_ref().map(|path| path.to_string_lossy()),
     });
-    let fields = [json!(settings), json!(parameters), question].into_iter();
+    let fields = [json!(parameters), question].into_iter();
     Ok(fields.filter_map(|it| it.as_object().cloned()).flatten().collect())
 }
 

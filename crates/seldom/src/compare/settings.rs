@@ -7,8 +7,8 @@ use seldom_source::{Diagnostic, closest, misspelt_keyword};
 use serde::de::DeserializeOwned;
 use toml::{Table, Value};
 
-use super::file::Place;
-use crate::{Error, Settings};
+use super::file::{CaseEntry, Place};
+use crate::{Engine, Error, IntervalKind, Settings, Thresholds};
 
 /// A seed gets this long unless the study says otherwise, so that every study ends.
 const TIME_LIMIT: Duration = Duration::from_mins(10);
@@ -20,6 +20,9 @@ const MAX_SEEDS: u32 = 1_000_000;
 /// Settings whose files all seeds would share, or whose results no row has a place for.
 const UNFIT: &[&str] =
     &["shard", "checkpoint", "setup", "save_setup", "keep_samples", "curve", "explain"];
+/// The settings that mean the same for an outside command. Any other key is its own affair.
+const GENERAL: &[&str] =
+    &["seeds", "seed", "confidence", "rel_error", "runs", "max_events", "time_limit", "threads"];
 
 /// The keys that one table of the file sets.
 #[derive(Clone)]
@@ -40,8 +43,11 @@ pub(super) struct Asked {
     pub parameters: Table,
 }
 
-/// The names of the fields of [`Settings`] that a study may set, and `seeds`.
-fn known() -> Vec<String> {
+/// `seeds`, and the fields of [`Settings`] that a study may set for an engine or for a command.
+fn known(is_command: bool) -> Vec<String> {
+    if is_command {
+        return GENERAL.iter().map(|&name| name.into()).collect();
+    }
     let fields = serde_json::json!(Settings::default());
     let names = fields.as_object().into_iter().flat_map(|it| it.keys().cloned());
     names.filter(|name| !UNFIT.contains(&name.as_str())).chain(["seeds".into()]).collect()
@@ -51,20 +57,24 @@ impl Keys {
     /// Checks each key by itself. The table may also have the `others`, and if it is an outside
     /// command's, any key that is no slip for a known one.
     pub fn check(&self, others: &[&str], is_command: bool) -> Result<(), Error> {
-        let known = known();
+        let known = known(is_command);
         let names = || known.iter().map(String::as_str).chain(others.iter().copied());
         for (key, value) in self.table.iter().filter(|(key, _)| !others.contains(&key.as_str())) {
             let place = self.place.at(key);
             let values = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
             if values.is_empty() {
                 return Err(place.error(format!("the list of `{key}` is empty"), "give a value"));
-            } else if UNFIT.contains(&key.as_str()) {
+            } else if !is_command && UNFIT.contains(&key.as_str()) {
                 return Err(place.error(format!("a study cannot set `{key}`"), "leave it out"));
             } else if key == "seeds" {
                 seeds(value).map_err(|error| place.blame(error))?;
             } else if known.contains(key) {
                 let check = |value| fitted(key, value).map(drop);
                 values.iter().try_for_each(check).map_err(|error| place.blame(error))?;
+            } else if CaseEntry::KEYS.contains(&key.as_str()) {
+                return Err(
+                    place.error(format!("`{key}` belongs to a case"), "move it below a [[case]]")
+                );
             } else if !is_command || misspelt_keyword(key, names()).is_some() {
                 let hint = match closest(key, names()) {
                     Some(meant) => format!("did you mean `{meant}`?"),
@@ -96,17 +106,24 @@ fn fitted(key: &str, value: &Value) -> Result<Value, Error> {
     let spelt = (value.is_integer() || value.is_float()).then(|| text(value).into());
     fit(value.clone()).or_else(|error| {
         whole.into_iter().chain(spelt).find_map(|it| fit(it).ok()).ok_or_else(|| {
+            // Their own errors have hints, which serde drops.
+            let own = match key {
+                "engine" => text(value).parse::<Engine>().err(),
+                "interval" => text(value).parse::<IntervalKind>().err(),
+                "thresholds" => text(value).parse::<Thresholds>().err(),
+                _ => None,
+            };
             let message = format!("`{key}` cannot be {value}: {error}");
-            Error::input(message, "values are spelt as in `seldom estimate --help`")
+            own.unwrap_or(Error::input(message, "values are spelt as in `seldom estimate --help`"))
         })
     })
 }
 
 impl Asked {
     /// What a `table` with no lists asks. It is made of the `layers`, of which the last wins.
-    pub fn of(mut table: Table, layers: &[Keys]) -> Result<Self, Error> {
+    pub fn of(mut table: Table, layers: &[Keys], is_command: bool) -> Result<Self, Error> {
         let seeds = table.remove("seeds").map_or(Ok(SEEDS), |value| seeds(&value))?;
-        let known = known();
+        let known = known(is_command);
         let (own, parameters): (Table, Table) =
             table.into_iter().partition(|(key, _)| known.contains(key));
         let own = own.iter().map(|(key, value)| Ok((key.clone(), fitted(key, value)?)));

@@ -63,13 +63,14 @@ pub struct Summary {
     pub setup_seconds: Option<f64>,
     /// `work` without that part.
     pub work_without_setup: Option<f64>,
-    /// `work` over that of the best method on this case.
+    /// `work` over the least of any method on this case that has no findings.
     pub ratio: Option<f64>,
     /// The lower end of the interval of `ratio`.
     pub ratio_lower: Option<f64>,
     /// Its upper end.
     pub ratio_upper: Option<f64>,
-    /// Whether it has the least `work` among the methods on this case that have no findings.
+    /// Whether it is the fastest exact method on this case or, if there is none, the one that `ratio`
+    /// refers to.
     pub best: bool,
     /// Why its `work` does not rank it. They are serialised as one text.
     #[serde(serialize_with = "as_text")]

@@ -12,11 +12,14 @@ use super::summary::{FALSE_ALARM, Finding, Summary, error_at, finite, mean_of, s
 pub(super) fn ranked(cells: &[Vec<&Row>]) -> Vec<Summary> {
     let mut summaries = Vec::from_iter(cells.iter().map(|rows| Summary::of(rows)));
     find_disagreement(cells, &mut summaries);
+    let exact = summaries.iter_mut().filter(|it| it.findings == [Finding::Exact]);
+    let fastest = exact.min_by(|a, b| a.cpu_seconds.total_cmp(&b.cpu_seconds));
+    let is_solved = fastest.map(|it| it.best = true).is_some();
     let sound = summaries.iter().enumerate().filter(|(_, it)| it.findings.is_empty());
     let works = sound.filter_map(|(index, it)| Some((index, it.work.filter(|&it| it > 0.0)?)));
     let Some((best, least)) = works.min_by(|a, b| a.1.total_cmp(&b.1)) else { return summaries };
     for (index, (summary, rows)) in summaries.iter_mut().zip(cells).enumerate() {
-        summary.best = index == best;
+        summary.best |= index == best && !is_solved;
         summary.ratio = summary.work.map(|work| work / least);
         let factor = ratio_margin(rows, &cells[best]).filter(|_| index != best).map(exp);
         let known = summary.ratio.filter(|&ratio| ratio > 0.0).zip(factor.and_then(finite));

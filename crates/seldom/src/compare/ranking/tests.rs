@@ -72,7 +72,7 @@ fn few_hits_are_no_bias() {
 
 /// Each honest test has a false-alarm rate of 0.1%, and each fault is found with a chance over 99.9%.
 #[test]
-fn no_method_with_a_finding_is_the_best() {
+fn no_method_with_a_fault_is_the_best() {
     use Finding::*;
     let random = &mut ChaCha8Rng::seed_from_u64(2);
     let mut crashing = cell(random, 1.0, 0.01, 0.01);
@@ -92,12 +92,14 @@ fn no_method_with_a_finding_is_the_best() {
     let (cells, findings): (Vec<_>, Vec<_>) = cells.into_iter().unzip();
     let all = rank(&cells);
     assert_eq!(Vec::from_iter(all.iter().map(|it| it.findings.clone())), findings);
-    assert!(all[0].best && all[0].ratio == Some(1.0) && all[1..].iter().all(|it| !it.best));
+    let best = |all: &[Summary]| Vec::from_iter((0..all.len()).filter(|&index| all[index].best));
+    assert_eq!((best(&all), all[0].ratio), (vec![5], Some(1.0)));
+    assert_eq!(best(&rank(&cells[..5])), [0]);
     assert!(all[1].ratio < Some(0.1) && all[1].high > Some(30) && all[1].low == Some(0));
     assert_eq!((all[4].work, all[4].low), (None, Some(50)));
     assert_eq!((all[5].ratio, all[5].ratio_upper, all[5].coverage), (Some(0.0), None, Some(1.0)));
     assert!(all[8].seeds == 50 && all[8].failed == 1 && all[8].coverage <= Some(0.98));
-    assert!(rank(&cells[1..]).iter().all(|it| !it.best && it.ratio.is_none()));
+    assert!(rank(&cells[1..5]).iter().all(|it| !it.best && it.ratio.is_none()));
 }
 
 /// The false-alarm rate is 0.4%.

@@ -25,17 +25,18 @@ fn forest(
         style: methods.iter().position(|&name| name == it.method).unwrap_or_default(),
         open: it.findings.iter().any(|&finding| finding != Finding::Exact),
         marks: marks(it),
+        remark: remarks(it),
     };
     let group = |case: &[Summary]| (case[0].case.clone(), case.iter().map(line).collect());
     Forest { columns, groups: cases(summaries).map(group).collect() }
 }
 
 fn work(summaries: &[Summary], methods: &[&str]) -> Option<Forest> {
-    let label = "work-normalised variance, relative to the best method";
-    let columns = vec![Column { label, logarithmic: true, reference: Some(1.0) }];
+    let label = "work-normalised variance, relative to the best sampling method";
+    let columns = vec![Column { label, logarithmic: true, reference: Some(1.0), limit: 1e30 }];
     Some(forest(summaries, methods, columns, |it| {
         let (value, bar) = (it.ratio.filter(|&it| it > 0.0), it.ratio_lower.zip(it.ratio_upper));
-        vec![Mark { value, bar, note: remarks(it) }]
+        vec![Mark { value, bar }]
     }))
 }
 
@@ -47,19 +48,15 @@ fn accuracy(summaries: &[Summary], methods: &[&str]) -> Option<Forest> {
         _ => None,
     };
     let columns = vec![
-        Column { label: "bias (%)", logarithmic: false, reference: Some(0.0) },
-        Column { label: "coverage (%)", logarithmic: false, reference },
+        Column { label: "bias (%)", logarithmic: false, reference: Some(0.0), limit: 100.0 },
+        Column { label: "coverage (%)", logarithmic: false, reference, limit: 100.0 },
     ];
     let mark = |value: Option<f64>, bar: Option<(f64, f64)>| Mark {
         value: value.map(|share| 100.0 * share),
         bar: bar.map(|(lower, upper)| (100.0 * lower, 100.0 * upper)),
-        note: String::new(),
     };
     Some(forest(&known, methods, columns, |it| {
         let coverage = mark(it.coverage, it.coverage.map(|share| share_interval(share, it.seeds)));
-        vec![
-            mark(it.bias, it.bias_lower.zip(it.bias_upper)),
-            Mark { note: remarks(it), ..coverage },
-        ]
+        vec![mark(it.bias, it.bias_lower.zip(it.bias_upper)), coverage]
     }))
 }

@@ -31,7 +31,7 @@ impl Notation {
         let exponent = text.split_once('e').and_then(|it| it.1.parse::<isize>().ok()).unwrap_or(0);
         self.of(match exponent {
             _ if value == 0.0 => "0".into(),
-            -3..=3 => format!("{value:.*}", (digits as isize - 1 - exponent).max(0) as usize),
+            -2..=3 => format!("{value:.*}", (digits as isize - 1 - exponent).max(0) as usize),
             _ => text,
         })
     }
@@ -68,12 +68,17 @@ fn table(
     title: impl Fn(&Summary) -> String,
     line: impl Fn(&Summary) -> Vec<String>,
 ) -> Table {
-    let line = |it: &Summary| [vec![it.method.clone()], line(it), vec![remarks(it)]].concat();
+    let last: &[_] =
+        if summaries.iter().all(|it| it.findings.is_empty()) { &[] } else { &["remark"] };
+    let line = |it: &Summary| {
+        let remark = last.iter().map(|_| remarks(it));
+        [it.method.clone()].into_iter().chain(line(it)).chain(remark).collect()
+    };
     Table {
         titles: cases(summaries).map(|case| title(&case[0])).collect(),
         sections: cases(summaries).map(|case| case.iter().map(line).collect()).collect(),
-        remarks: 1,
-        ..Table::simple("", &[&["method"], header, &[""]].concat(), 1, Vec::new())
+        remarks: last.len(),
+        ..Table::simple("", &[&["method"], header, last].concat(), 1, Vec::new())
     }
 }
 
@@ -126,7 +131,9 @@ fn cost(summaries: &[Summary], notation: Notation) -> Table {
             },
             match interval {
                 Some((lower, upper)) => format!("[{}, {}]", ratio(lower), ratio(upper)),
-                None => if it.best { "best" } else { NONE }.into(),
+                None if it.best => "best".into(),
+                None if it.ratio == Some(1.0) && it.findings.is_empty() => "next best".into(),
+                None => NONE.into(),
             },
         ]
     };

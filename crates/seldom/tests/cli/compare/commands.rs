@@ -58,13 +58,13 @@ fn a_command_reads_the_question_and_runs_beside_its_study() {
         [[case]]\nmodel = '../queue.prism'\nproperty = 'S=? [ q = K ]'\nconstants = { K = 5 }\n\
         rel_error = 0\nmax_events = 1e6\n\
         [[case]]\nmodel = 'example:tandem'\nconstants = { C = 8 }\n\
-        [[method]]\nname = 'mine'\ncommand = ['./mine']\ntilt = [1.5]\ncase.tandem.tilt = 'no'";
+        [[method]]\nname = 'mine'\ncommand = ['./mine']\nsplit = [1.5]\ncase.tandem.split = 'no'";
     shell.write("deep/study.toml", text);
     let all = shell.results("chmod +x deep/mine; seldom compare deep/study.toml");
-    assert!(all[0]["method"] == "mine tilt=1.5" && all[1]["truth"] == 5.60236e-6, "{all:?}");
+    assert!(all[0]["method"] == "mine split=1.5" && all[1]["truth"] == 5.60236e-6, "{all:?}");
     let asked = shell.read("deep/asked");
     let asked = Vec::from_iter(asked.lines().map(|it| serde_json::from_str::<Value>(it).unwrap()));
-    let keys = ["property", "constants", "seed", "rel_error", "confidence", "max_events", "tilt"];
+    let keys = ["property", "constants", "seed", "rel_error", "confidence", "max_events", "split"];
     let of = |index: usize| json!(keys.map(|key| &asked[index][key]));
     assert_eq!(of(0), json!(["S=? [ q = K ]", {"K": 5}, 1, 0.0, 0.9, 1_000_000, 1.5]));
     assert_eq!(of(1), json!(["transient", {"C": 8}, 1, 0.2, 0.9, null, "no"]));

@@ -34,6 +34,7 @@ fn each_mistake_is_pointed_at_before_any_work() {
         ("name = 'restart'", "name = 'mine'\n[[method]]\nname = 'b'", 17, "a second method"),
         ("engine = 'restart'", "engine = 'restrat'", 18, "did you mean `restart`?"),
         ("engine = 'restart'", "engine = 'mc'", 19, "split has no meaning with engine mc"),
+        ("split = [2, 5]", "property = 'full'", 19, "belongs to a case"),
         ("[2, 5]", "[]", 19, "is empty"),
         ("[2, 5]", "[2, 'x']", 19, "`split` cannot be"),
         ("split = [2, 5]", "importance = 'z + 1'", 19, "on the case `queue`"),
