@@ -120,7 +120,7 @@ pub fn boost_slow_options(
     let deadline = model.deadline().filter(|&time| time > 0.0 && !model.is_discrete());
     for (decision, row) in largest.rows() {
         let offered = || row.iter().enumerate().filter(|it| *it.1 > 0.0);
-        let ending = deadline.filter(|_| decision == RACE).map(f64::recip);
+        let ending = deadline.filter(|_| decision.0 == RACE).map(f64::recip);
         let rates = offered().map(|(option, it)| it * change.factors.entry(decision, option).0);
         let rates = Vec::from_iter(rates.chain(ending));
         let fastest = rates.iter().copied().fold(0.0, f64::max);

@@ -1,5 +1,5 @@
-//! Importance sampling with one factor on each rate and on each branch, whatever the state. The factors
-//! are fitted by the multi-level cross-entropy method of Rubinstein.
+//! Importance sampling with one factor on each rate and on each branch above the importance of the start,
+//! and one below. The factors are fitted by the multi-level cross-entropy method of Rubinstein.
 //!
 //! Each round of pilots finds the level of importance that a tenth of them reach. It then gives the
 //! factors the values that make the paths to that level, weighted by their likelihood ratios, most likely.
@@ -29,10 +29,17 @@ const ENOUGH_SAMPLES: f64 = 50.0;
 const MOST_GROWTH: usize = 16;
 /// At the goal they may grow to this many trials.
 const MOST_TRIALS: usize = 1_000_000;
+/// The tail of the weights is judged by the largest so many of so many.
+const TAIL: usize = 100;
+const TAIL_HITS: usize = 10_000;
+/// The variance is infinite from this index on.
+const HEAVY_TAIL: f64 = 0.5;
 
 const NO_GOAL: &str = "the pilot runs of cross-entropy did not reach the goal";
 const FEW_SAMPLES: &str = "a few pilot runs of cross-entropy carry nearly all the weight: one factor \
     for each rate does not suit this model";
+const HEAVY_WEIGHTS: &str = "the weights of cross-entropy may have an infinite variance: the interval \
+    may be too narrow, and the runs may lack their largest weights";
 
 pub struct CrossEntropy {
     /// The trials of a round of pilots.
@@ -86,6 +93,23 @@ fn settle(model: &mut Stepper, change: &mut Change, mut trials: usize) -> Result
     Ok(true)
 }
 
+/// Whether the weights in the goal seem to have a finite variance. Hill's estimate of the index of their
+/// tail is the mean by which the logarithms of the largest exceed that of the next.
+fn has_light_tail(model: &mut Stepper, change: &Change) -> Result<bool, Error> {
+    let mut logarithms = Vec::new();
+    for _ in 0..MOST_TRIALS {
+        let trial = Trial::follow(model, change, f64::INFINITY, |_| {})?;
+        logarithms.extend(trial.state.is_goal().then(|| trial.ln_weight()));
+        if logarithms.len() >= TAIL_HITS {
+            break;
+        }
+    }
+    logarithms.sort_by(|one, other| other.total_cmp(one));
+    let Some(next) = logarithms.get(TAIL) else { return Ok(false) };
+    let index = logarithms[..TAIL].iter().map(|it| it - next).sum::<f64>() / TAIL as f64;
+    Ok(index <= HEAVY_TAIL)
+}
+
 /// Whether a `stage` of the pilots has succeeded within their budget.
 fn has_succeeded(stage: Result<bool, Error>) -> Result<bool, Error> {
     if let Err(Error::Limit(Stop::MaxEvents)) = stage { Ok(false) } else { stage }
@@ -102,6 +126,8 @@ impl Method for CrossEntropy {
             model.warn(NO_GOAL);
         } else if !has_succeeded(settle(model, &mut change, trials))? {
             model.warn(FEW_SAMPLES);
+        } else if !has_succeeded(has_light_tail(model, &change))? {
+            model.warn(HEAVY_WEIGHTS);
         }
         Ok(change)
     }

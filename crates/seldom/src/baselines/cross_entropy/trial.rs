@@ -4,10 +4,14 @@ use seldom::Error;
 use seldom::method::{Random, State, Stepper, exp, ln};
 use serde::{Deserialize, Serialize};
 
-/// A kind of random decision: the race of the transitions, or `(1 + t, n)` for the choice at the
-/// place `n` within an event of the transition `t`.
+/// A kind of random decision. The first number is [`RACE`], or 1 + t for a choice within an event of the
+/// transition t. The second is twice the place of that choice, plus 1 if the importance is above the start's.
+///
+/// Paths linger at and below the start, where the factors of the climb would give them weights of
+/// infinite variance.
 pub type Decision = (usize, usize);
-pub const RACE: Decision = (0, 0);
+/// The race of the transitions.
+pub const RACE: usize = 0;
 
 /// An entry for each option of each decision that has been met.
 #[derive(Default, Serialize, Deserialize)]
@@ -105,7 +109,7 @@ impl Trial {
         // With no deadline only the order of the events matters, and drawing their times would add variance.
         let deadline = model.deadline().filter(|_| !model.is_discrete());
         let (mut state, factors, mut events) = (model.start()?, &change.factors, 0);
-        let race = factors.row(RACE);
+        let (base, races) = (state.importance(), [0, 1].map(|side| factors.row((RACE, side))));
         let (mut peak, mut ratio, mut exponent) = (f64::NEG_INFINITY, 1.0, 0.0);
         loop {
             if state.is_goal() {
@@ -117,7 +121,8 @@ impl Trial {
             if state.is_over() || peak >= level {
                 break;
             }
-            let (transition, factor, [plain, changed]) = draw(weights, race, model.random());
+            let side = usize::from(state.importance() > base);
+            let (transition, factor, [plain, changed]) = draw(weights, races[side], model.random());
             events += 1;
             if plain == 0.0 || events > change.events {
                 model.step(&mut state)?;
@@ -129,13 +134,25 @@ impl Trial {
                 plain_time = time;
                 (ratio, exponent) = (ratio / factor, exponent + (changed - plain) * time);
                 if state.time() + time > deadline {
-                    watch(Choice { decision: RACE, weights, taken: None, time, plain_time });
+                    watch(Choice {
+                        decision: (RACE, side),
+                        weights,
+                        taken: None,
+                        time,
+                        plain_time,
+                    });
                     break;
                 }
             } else {
                 ratio *= changed * plain_time / factor;
             }
-            watch(Choice { decision: RACE, weights, taken: Some(transition), time, plain_time });
+            watch(Choice {
+                decision: (RACE, side),
+                weights,
+                taken: Some(transition),
+                time,
+                plain_time,
+            });
 
             let (mut place, mut unused) = (0, 1);
             model.fire_with(&mut state, transition, time, |weights, random| {
@@ -145,7 +162,7 @@ impl Trial {
                     (place, unused) = (unused + only, unused + weights.len());
                     return only;
                 }
-                let decision = (1 + transition, place);
+                let decision = (1 + transition, 2 * place + side);
                 let (option, factor, sums) = draw(weights, factors.row(decision), random);
                 let [plain_time, time] = sums.map(f64::recip);
                 ratio *= sums[1] * plain_time / factor;
