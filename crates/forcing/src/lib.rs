@@ -5,6 +5,7 @@
 //! that needs the least work, and audits it. The design is plain data, from which the [`Engine`] can be
 //! made again.
 
+mod changes;
 mod coins;
 mod design;
 mod engine;
@@ -13,6 +14,7 @@ mod outcomes;
 mod parts;
 mod probe;
 mod setup;
+mod sums;
 mod task;
 mod value;
 

@@ -114,15 +114,3 @@ pub(crate) fn is_fresh<P: Forcible>(process: &P, state: &P::State) -> bool {
     process.opaque_channel().is_none()
         && process.enabled(state).all(|it| matches!(it.1, Pace::Rate(_) | Pace::Age(0.0)))
 }
-
-/// The variables in which two states differ.
-#[inline]
-pub(crate) fn differences(one: &[i32], other: &[i32]) -> Vec<usize> {
-    // Whole blocks are compared at once, since few variables differ.
-    let blocks = (0..).step_by(64).zip(one.chunks(64).zip(other.chunks(64)));
-    let mut changed = Vec::new();
-    for (first, (ours, _)) in blocks.filter(|(_, it)| it.0 != it.1) {
-        changed.extend((first..first + ours.len()).filter(|&it| one[it] != other[it]));
-    }
-    changed
-}

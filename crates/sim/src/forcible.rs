@@ -1,8 +1,12 @@
 //! What importance sampling needs from a simulator.
 
+use std::ops::Range;
+
 use seldom_model::{Chooser, Distribution};
 use seldom_source::Diagnostic;
 use seldom_splitting::{Marks, Process, Stream};
+
+use crate::Stamps;
 
 /// How an enabled channel comes to fire.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -126,4 +130,22 @@ pub trait Forcible: Process {
 
     /// `channel` in words, for messages.
     fn name(&self, channel: usize) -> String;
+
+    /// Lets `visit` see the variables in which `state` may differ from the one that was last `seen`.
+    #[inline]
+    fn changed_variables(
+        &self,
+        state: &Self::State,
+        _seen: &mut Stamps,
+        mut visit: impl FnMut(Range<usize>),
+    ) {
+        visit(0..self.variables(state).len());
+    }
+
+    /// Lets `visit` see the channels that may have been enabled or disabled, or given another rate, since the state
+    /// that was last `seen`.
+    #[inline]
+    fn changed_channels(&self, _state: &Self::State, _seen: &mut Stamps, visit: impl FnMut(usize)) {
+        (0..self.channels()).for_each(visit);
+    }
 }

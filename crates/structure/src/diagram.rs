@@ -24,6 +24,12 @@ impl Diagram {
         self.0.len()
     }
 
+    /// The same diagram, in which the event e is called `events[e]`.
+    pub fn renamed(mut self, events: &[usize]) -> Self {
+        self.0.iter_mut().skip(2).for_each(|node| node.event = events[node.event as usize] as u32);
+        self
+    }
+
     /// The probability of the top event, where the basic events are independent and have these `chances`.
     pub fn probability(&self, chances: &[f64]) -> f64 {
         let chances = Vec::from_iter(chances.iter().map(|&it| [it; 4]));

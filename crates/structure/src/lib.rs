@@ -16,8 +16,11 @@ mod build;
 mod diagram;
 mod exact;
 mod gates;
+mod partition;
 mod sample;
+mod split;
 
 pub use diagram::{Diagram, Lanes};
 pub use exact::{Chance, CutSets, Effort, Exact, Failure, Tally};
 pub use gates::{Gate, Structure};
+pub use partition::Partition;

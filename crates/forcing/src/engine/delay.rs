@@ -7,8 +7,9 @@
 use seldom_maths::{exp, exp_m1, ln, ln_1p};
 use seldom_sim::Forcible;
 
-use super::Run;
+use super::background::BACKGROUND;
 use super::step::Span;
+use super::{Run, Trial};
 use crate::value::Step;
 
 /// The draws are tilted once the value changes by this factor within the span, and by no more than this one.
@@ -51,11 +52,11 @@ fn decay(rate: f64) -> f64 {
 }
 
 impl<P: Forcible> Run<'_, '_, P> {
-    /// Gives each of the `options` of `state` its mean value over the `span`, and gives that of no event.
+    /// Gives each of the `options` of a trial its mean value over the `span`, and gives that of no event.
     #[inline(always)]
     pub(super) fn look_ahead(
         &mut self,
-        state: &P::State,
+        Trial { state, mark }: &Trial<P::State>,
         span: &Span,
         options: &mut [Step],
     ) -> f64 {
@@ -63,13 +64,15 @@ impl<P: Forcible> Run<'_, '_, P> {
         let is_tilted =
             (first > LEAST_TILT * last || last > LEAST_TILT * first) && span.fires.is_normal();
         if !(is_tilted && self.value.is_quick()) {
-            let mean_delay = if span.hazard.is_infinite() {
-                0.0
-            } else {
-                span.length / (2.0 + span.hazard / 2.0)
-            };
-            self.value.look_ahead(self.process, state, mean_delay, options);
-            return self.value.value(mean_delay);
+            let count = options.len()
+                - usize::from(options.last().is_some_and(|it| it.channel == BACKGROUND));
+            let (delay, (listed, background)) = (span.mean_delay(), options.split_at_mut(count));
+            self.value.look_ahead(self.process, state, delay, listed);
+            let before = self.value.value(delay);
+            if let [option] = background {
+                option.value = before + self.background_gain(mark.time + delay);
+            }
+            return before;
         }
         let late = &mut self.scratch.options[1];
         late.clear();

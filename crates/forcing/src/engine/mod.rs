@@ -1,6 +1,7 @@
 //! The weighted engine. A run is one or more *passes*, and a pass is a tree of weighted trials that is
 //! followed depth first.
 
+mod background;
 mod clocks;
 mod credit;
 mod delay;
@@ -16,6 +17,7 @@ use seldom_sim::Forcible;
 use seldom_source::Diagnostic;
 use seldom_splitting::{ENDLESS, Halt, Meter, Runner, Stream, Tally, never_ends};
 
+pub(crate) use self::background::Background;
 use self::clocks::Clocks;
 use self::credit::Credit;
 use self::delay::Tilt;
@@ -39,6 +41,8 @@ pub struct Engine<P: Forcible> {
     pub(crate) coins: Arc<[Coin]>,
     /// Clocks, each with the age from which its state is not usual.
     pub(crate) overdue: Arc<[(usize, f64)]>,
+    /// If the model has many components that have nothing to do with each other, their usual failures.
+    pub(crate) background: Option<Background>,
     pub(crate) explainer: Option<Arc<Explainer>>,
     /// The causes that the value is shared among, if that is asked for.
     pub explanation: Option<Arc<Explanation>>,
@@ -142,6 +146,7 @@ struct Run<'a, 'm, P: Forcible> {
     task: &'a Task,
     coins: &'a [Coin],
     overdue: &'a [(usize, f64)],
+    background: Option<&'a mut Background>,
     /// What tells the causes, with the causes that have a sum; only for the pass of the first sum.
     causes: Option<(&'a Explainer, Option<&'a Explanation>)>,
     scratch: &'a mut Scratch<P::State>,
@@ -178,7 +183,8 @@ impl<P: Forcible> Engine<P> {
         meter: &mut Meter,
         tally: &mut Tally,
     ) -> Result<(), Halt> {
-        let Self { process, design, guides, coins, overdue, explainer, explanation } = self;
+        let Self { process, design, guides, coins, overdue, background, explainer, explanation } =
+            self;
         if guides[0].1.cost() > 1.0 {
             meter.check()?;
         }
@@ -206,6 +212,7 @@ impl<P: Forcible> Engine<P> {
                 task,
                 coins,
                 overdue,
+                background: background.as_mut(),
                 causes,
                 offer: scratch.offers[index],
                 scratch,

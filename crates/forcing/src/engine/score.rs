@@ -137,6 +137,8 @@ impl<P: Forcible> Run<'_, '_, P> {
         let is_like = if let Origin::Main(Usual::Below(most), _) = self.design.origin {
             self.value.enter(self.process, state, mark.time);
             self.value.level() <= most
+        } else if let Some(background) = &mut self.background {
+            self.design.origin.usual_state().is_some() && background.is_usual(self.process, state)
         } else {
             self.design.origin.usual_state() == Some(self.process.variables(state))
         };

@@ -8,6 +8,7 @@ use seldom_model::Distribution;
 use seldom_sim::{Forcible, Pace};
 use seldom_splitting::Halt;
 
+use super::background::BACKGROUND;
 use super::{Run, Trial};
 use crate::task::Question;
 use crate::value::Step;
@@ -38,6 +39,14 @@ pub(super) struct Span {
     fixed: Option<usize>,
     /// The time of the task at which it ends, if it does at one.
     pub stop: Option<f64>,
+}
+
+impl Span {
+    /// About the mean time at which a channel fires within it.
+    #[inline]
+    pub fn mean_delay(&self) -> f64 {
+        if self.hazard.is_infinite() { 0.0 } else { self.length / (2.0 + self.hazard / 2.0) }
+    }
 }
 
 impl<P: Forcible> Run<'_, '_, P> {
@@ -79,15 +88,14 @@ impl<P: Forcible> Run<'_, '_, P> {
             false => span.length * fires / total * run.draw_delay(&span, None).1,
         });
         self.scratch.tilts.clear();
-        let before =
-            if is_guided { self.look_ahead(&trial.state, &span, &mut options) } else { 0.0 };
+        let before = if is_guided { self.look_ahead(trial, &span, &mut options) } else { 0.0 };
         let survival = self.survival(trial, &span, 1.0 - fires, departs);
         options.push(survival);
 
         let mut children = std::mem::take(&mut self.scratch.children[0]);
         self.allot(&mut trial.mark, &options, Some(before), &mut children);
         let mut goes_on = false;
-        for (index, child) in children.iter().enumerate() {
+        for (index, mut child) in children.iter().copied().enumerate() {
             let is_last = index + 1 == children.len();
             let mut copy = (!is_last)
                 .then(|| Trial { state: self.copy(&trial.state), mark: trial.mark.clone() });
@@ -99,16 +107,19 @@ impl<P: Forcible> Run<'_, '_, P> {
             };
             let is_clock = !is_survival && self.scratch.clocks.has(child.option);
             let factor = if is_survival { factor } else { factor / bias[usize::from(is_clock)] };
+            let mut option = options[child.option];
+            if option.channel == BACKGROUND {
+                option = self.draw_channel(option, own.mark.time + span.mean_delay(), &mut child);
+            }
             self.process.wait(&mut own.state, delay, self.random);
             let mark = &mut own.mark;
             mark.time = span.stop.filter(|_| is_survival).unwrap_or(mark.time + delay);
             (mark.weight, mark.blind) = (child.weight * factor, child.blind);
-            (mark.foreseen, mark.steps) = (options[child.option].value, mark.steps + 1.0);
-            goes_on =
-                match if is_survival { span.fixed } else { Some(options[child.option].channel) } {
-                    None => self.pass_time(own, span.stop.is_some()) && !departs,
-                    channel => self.fire(own, channel)?,
-                };
+            (mark.foreseen, mark.steps) = (option.value, mark.steps + 1.0);
+            goes_on = match if is_survival { span.fixed } else { Some(option.channel) } {
+                None => self.pass_time(own, span.stop.is_some()) && !departs,
+                channel => self.fire(own, channel)?,
+            };
             if let Some(copy) = copy {
                 self.put_aside(copy, goes_on);
             }
@@ -131,7 +142,26 @@ impl<P: Forcible> Run<'_, '_, P> {
         let mut rate = 0.0;
         options.clear();
         clocks.clear();
-        if let Some(rates) = process.rates(&trial.state) {
+        let mut add = |channel: usize, pace: Pace| {
+            let mut chance = 0.0;
+            match (
+                pace,
+                if let Pace::Rate(_) = pace { None } else { process.distribution(channel) },
+            ) {
+                (Pace::Rate(own), _) => (chance, rate) = (own, rate + own),
+                (Pace::Age(_), Some(Distribution::Dirac { .. })) | (_, None) => return,
+                (_, Some(law)) => clocks.add(options.len(), (law, pace), now),
+            }
+            options.push(Step { channel, chance, value: 0.0 });
+        };
+        if let Some(background) = &mut self.background {
+            let (listed, rest) = background.enter(process, &trial.state, self.value);
+            let enabled =
+                listed.iter().filter_map(|&it| Some((it, process.pace(&trial.state, it)?)));
+            enabled
+                .chain((rest > 0.0).then_some((BACKGROUND, Pace::Rate(rest))))
+                .for_each(|it| add(it.0, it.1));
+        } else if let Some(rates) = process.rates(&trial.state) {
             // Which channels are enabled is hard to predict, so this has no branch.
             let mut count = 0;
             options.resize(rates.len(), Step { channel: 0, chance: 0.0, value: 0.0 });
@@ -142,18 +172,9 @@ impl<P: Forcible> Run<'_, '_, P> {
             options.truncate(count);
         } else {
             let enabled = process.enabled(&trial.state);
-            for (channel, pace) in enabled.filter(|it| Some(it.0) != process.opaque_channel()) {
-                let mut chance = 0.0;
-                match (
-                    pace,
-                    if let Pace::Rate(_) = pace { None } else { process.distribution(channel) },
-                ) {
-                    (Pace::Rate(own), _) => (chance, rate) = (own, rate + own),
-                    (Pace::Age(_), Some(Distribution::Dirac { .. })) | (_, None) => continue,
-                    (_, Some(law)) => clocks.add(options.len(), (law, pace), now),
-                }
-                options.push(Step { channel, chance, value: 0.0 });
-            }
+            enabled
+                .filter(|it| Some(it.0) != process.opaque_channel())
+                .for_each(|it| add(it.0, it.1));
         }
         let length = MOST_HAZARD * clocks.time_scale();
         let fixed = process.next_fixed_event(&mut trial.state, self.random)?;

@@ -38,7 +38,7 @@ const NATURAL: f64 = 0.2;
 /// function may know nothing of what they do, as of a change in the weather that slows all repairs.
 const UNKNOWN: f64 = 0.4;
 /// The part of the blind share that is left after a step, so that blind trials end.
-const BLIND_DECAY: f64 = 0.9;
+pub(super) const BLIND_DECAY: f64 = 0.9;
 /// The least blind share of a young trial. It falls as one over the steps, so that a trial can leave the value
 /// function's way however late, and yet a long way is little disturbed.
 const LEAST_BLIND: f64 = 0.01;

@@ -37,6 +37,8 @@ const OVERRATED: f64 = 0.1;
 const LONG_OVERRATED: f64 = 0.5;
 /// The share of the value that a way to the goal may have if the value function knows nothing of it.
 const NEGLIGIBLE: f64 = 0.01;
+/// A step with a background costs as much as so many options more.
+const BACKGROUND: f64 = 160.0;
 /// So many trials may come by a negligible way even in a short pilot.
 const BY_CHANCE: f64 = 3.0;
 
@@ -69,7 +71,13 @@ impl<P: Forcible> Entrant<P> {
         let Engine { process, guides, coins, .. } = &self.engine;
         let clocks =
             (0..process.channels()).filter(|&it| process.distribution(it).is_some()).count();
-        1.0 + (process.channels() + 4 * (coins.len() + clocks)) as f64 / 40.0 + guides[0].1.cost()
+        let mut listed = (process.channels() + 4 * (coins.len() + clocks)) as f64;
+        if let Source::Goal(goal) = &self.source
+            && self.engine.background.is_some()
+        {
+            listed = listed.min(BACKGROUND + 3.0 * goal.listed());
+        }
+        1.0 + listed / 40.0 + guides[0].1.cost()
     }
 
     /// Whether it has a table that nothing is cut off from, and that takes no unlike parts for alike.

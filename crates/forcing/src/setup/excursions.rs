@@ -7,8 +7,9 @@ use seldom_model::Distribution;
 use seldom_sim::{Forcible, Pace};
 use seldom_splitting::Halt;
 
+use crate::changes::{Channels, Variables};
 use crate::outcomes::{Listed, Outcome};
-use crate::probe::{PlainStep, Probe, differences};
+use crate::probe::{PlainStep, Probe};
 use crate::task::Task;
 
 /// The events of a warm-up, or of one way back, at most. A few hundred runs of that take seconds.
@@ -161,6 +162,7 @@ impl Excursions {
         let (variables, last) =
             (probe.process.variables(&usual).to_vec(), probe.meter.events() + WAYS_BACK);
         let (walks, mut started) = (WALKS / enabled.len().max(1), BTreeMap::new());
+        let (mut shown, mut later) = (Variables::new(&variables), Channels::default());
         // A fixed time expires twice, to see whether its next start varies.
         let repeats = |process: &P, channel| 1 + usize::from(is_fixed(process, channel));
         let plain = enabled.iter().flat_map(|&it| vec![(it, false); repeats(probe.process, it.0)]);
@@ -180,14 +182,18 @@ impl Excursions {
                     continue;
                 };
                 if !is_blind && !probe.process.is_markovian() {
-                    let after = probe.process.enabled(&state).map(|it| it.0);
-                    for clock in after.filter(|&it| probe.process.pace(&usual, it).is_none()) {
+                    let is_new = |it, pace: Option<Pace>| {
+                        pace.is_some() && probe.process.pace(&usual, it).is_none()
+                    };
+                    for &clock in later.follow(probe.process, &state, is_new) {
                         *started.entry(clock).or_insert(0.0) += rate;
                     }
                 }
                 let (forced, before) =
                     (fired.clone(), Vec::from_iter(own.ages(probe.process, &state)));
-                let way_back = come_back(probe, (task, &variables, last), &mut state, &mut fired)?;
+                let changed = shown.between(probe.process, &usual, &state);
+                let way_back =
+                    come_back(probe, (task, &variables, last), (&mut state, changed), &mut fired)?;
                 let Some(time) = way_back else {
                     return Ok(Self { lost: Some(channel), ..own });
                 };
@@ -276,15 +282,15 @@ pub(super) fn is_fixed<P: Forcible>(process: &P, channel: usize) -> bool {
     matches!(process.distribution(channel), Some(Distribution::Dirac { .. }))
 }
 
-/// Goes on plainly until each variable that differs from the `usual` ones has come back, or the meter is at the `last`
+/// Goes on plainly until each variable that has `changed` has come back to the `usual` ones, or the meter is at the `last`
 /// event. Gives the time that this has taken, unless the run does not come back.
 fn come_back<P: Forcible>(
     probe: &mut Probe<P>,
     (task, usual, last): (&Task, &[i32], u64),
-    state: &mut P::State,
+    (state, mut changed): (&mut P::State, Vec<usize>),
     fired: &mut Vec<usize>,
 ) -> Result<Option<f64>, Halt> {
-    let (mut changed, mut time) = (differences(usual, probe.process.variables(state)), 0.0);
+    let mut time = 0.0;
     while !changed.is_empty() && probe.meter.events() < last {
         let seen = probe.process.observe(state);
         if seen.ends || seen.goal && task.ends_at_goal() {

@@ -10,11 +10,12 @@ use seldom_source::Diagnostic;
 use seldom_splitting::Halt;
 
 use super::planner::{Planner, Subject};
+use crate::changes::differences;
 use crate::design::{Design, Lumping, Origin, Pass, Recipe, Usual};
-use crate::engine::Engine;
+use crate::engine::{Background, Engine};
 use crate::explain::Explainer;
 use crate::outcomes::{Listed, Outcome};
-use crate::probe::{Probe, differences};
+use crate::probe::Probe;
 use crate::task::{Quantity, Task};
 use crate::value::diagram::{Forecast, Goal};
 use crate::value::planes::{Fitted, Planes};
@@ -158,6 +159,12 @@ impl<P: Forcible> Planner<'_, P> {
             process: self.process.clone(),
             coins: self.survey.coins.clone().into(),
             overdue: self.overdue(&*guides[0].1),
+            background: match source {
+                Source::Goal(goal) => {
+                    goal.background().map(|(rates, usual)| Background::new(rates, usual))
+                }
+                _ => None,
+            },
             explainer: votes.map(|votes| Explainer::new(votes).into()),
             explanation: None,
             design,

@@ -6,8 +6,9 @@ use seldom_model::StateStore;
 use seldom_sim::{Forcible, Pace};
 use seldom_splitting::Halt;
 
+use crate::changes::Channels;
 use crate::coins::{Coin, likeliest_start};
-use crate::probe::{PlainStep, Probe, is_fresh};
+use crate::probe::{PlainStep, Probe};
 use crate::task::{Question, Task};
 
 /// The events and the runs that are watched: enough to find a state that takes a fiftieth of the time,
@@ -99,10 +100,21 @@ impl<S: Clone> Survey<S> {
             (StateStore::new(variables.len()), Vec::<(Option<S>, Visits)>::new());
         states.insert(&variables);
         let (mut state, mut now) = (probe.process.start(&mut probe.random)?, 0.0);
-        let (mut hits, mut goal_time) = (0.0, 0.0);
+        let (mut hits, mut goal_time, mut clocks) = (0.0, 0.0, Channels::default());
         while survey.events < EVENTS && survey.runs < RUNS {
             let (observed, values) =
                 (probe.process.observe(&state), probe.process.variables(&state));
+            let running = clocks.follow(probe.process, &state, |_, pace| {
+                pace.is_some_and(|it| !matches!(it, Pace::Rate(_)))
+            });
+            let ages = Vec::from_iter(running.iter().filter_map(|&it| {
+                if let Pace::Age(age) = probe.process.pace(&state, it)? {
+                    Some((it, age))
+                } else {
+                    None
+                }
+            }));
+            let is_opaque = probe.process.opaque_channel().is_some();
             let has_room = states.len() * values.len() < MOST_VALUES;
             let id = if has_room { Some(states.insert(values)) } else { states.find(values) };
             seen.resize_with(states.len(), Default::default);
@@ -111,10 +123,11 @@ impl<S: Clone> Survey<S> {
                 visits.count += 1.0;
                 if visits.count == OFTEN && probe.process.enabled(&state).next().is_some() {
                     *kept = Some(state.clone());
-                    visits.has_memory = probe.process.opaque_channel().is_some()
-                        || probe.process.enabled(&state).any(|it| !matches!(it.1, Pace::Rate(_)));
+                    visits.has_memory = is_opaque || !running.is_empty();
                 }
-                visits.fresh += f64::from(is_fresh(probe.process, &state));
+                visits.fresh += f64::from(
+                    !is_opaque && ages.iter().filter(|it| it.1 == 0.0).count() == running.len(),
+                );
                 // Of a large model's states, some will do.
                 if visits.count == 1.0
                     && (states.len() * probe.process.channels()) as f64 <= EVENTS * RUNS / 8.0
@@ -127,10 +140,6 @@ impl<S: Clone> Survey<S> {
             let before = Vec::from_iter(
                 probe.process.variables(&state).iter().copied().take_while(|_| task.has_impulses()),
             );
-            let ages =
-                Vec::from_iter(probe.process.enabled(&state).filter_map(|it| {
-                    if let Pace::Age(age) = it.1 { Some((it.0, age)) } else { None }
-                }));
             let PlainStep { duration, fired } = match is_hit || observed.ends {
                 true => PlainStep { duration: 0.0, fired: None },
                 false => probe.step(&mut state, task.deadline() - now)?,

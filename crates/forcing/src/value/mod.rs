@@ -16,6 +16,7 @@ use seldom_splitting::Stream;
 
 pub(crate) use self::bands::{MeanRates, is_heavy};
 pub(crate) use self::simple::{Constant, Importance};
+use crate::sums::Sums;
 
 /// An option of a trial: a channel that may fire, or an outcome.
 #[derive(Clone, Copy, Debug)]
@@ -38,6 +39,14 @@ pub(crate) trait ValueFunction<P: Forcible>: Send + Duplicate<P> {
 
     /// Sets the value that each of the `steps` leads to, if it is made after `delay`.
     fn look_ahead(&mut self, process: &mut P, state: &P::State, delay: f64, steps: &mut [Step]);
+
+    /// If it is a sum over many parts, adds the channels of those that are not as in the usual state.
+    fn add_touched(&self, _channels: &mut Vec<usize>) {}
+
+    /// By channel of the background, its rate times what it adds to the value at `time`, unless its part is touched.
+    fn gains(&mut self, _time: f64) -> Option<&Sums> {
+        None
+    }
 
     /// What tells the usual states from the others: the value, as far as the variables show it.
     fn level(&mut self) -> f64 {

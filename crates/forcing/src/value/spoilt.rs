@@ -4,6 +4,7 @@ use seldom_sim::Forcible;
 use seldom_splitting::Stream;
 
 use super::{Step, ValueFunction};
+use crate::sums::Sums;
 
 /// The factor by which one cause is too low.
 pub(crate) const FACTOR: f64 = 1e-3;
@@ -34,6 +35,15 @@ impl<P: Forcible, V: ValueFunction<P> + Clone + 'static> ValueFunction<P> for Sp
         let is_low =
             |step: &&mut Step| self.is_low || self.cause.is_some_and(|it| it.0 == step.channel);
         steps.iter_mut().filter(is_low).for_each(|step| step.value *= FACTOR);
+    }
+
+    fn add_touched(&self, channels: &mut Vec<usize>) {
+        self.inner.add_touched(channels);
+        channels.extend(self.cause.map(|it| it.0));
+    }
+
+    fn gains(&mut self, time: f64) -> Option<&Sums> {
+        self.inner.gains(time)
     }
 
     fn level(&mut self) -> f64 {

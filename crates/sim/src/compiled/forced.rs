@@ -1,5 +1,6 @@
 //! A compiled model whose events can be forced.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use seldom_maths::{exp2, log2};
@@ -8,9 +9,9 @@ use seldom_source::Diagnostic;
 use seldom_splitting::{Marks, Observation, Process, Step, Stream};
 use seldom_validity::Watch;
 
-use super::layout::{Control, DUE, EARLIEST, EXPIRY, FAN_OUT, NOW, SET_AT};
+use super::layout::{Control, DUE, EARLIEST, EXPIRY, FAN_OUT, NOW, SET_AT, TIMER, VARIABLES};
 use super::machine::Machine;
-use super::{Compiled, State};
+use super::{Compiled, Stamps, State};
 use crate::clock::sample_without_atom;
 use crate::stationary_age::stationary_age;
 use crate::{Forcible, Observer, Pace};
@@ -273,5 +274,38 @@ impl Forcible for ForcedModel<'_> {
 
     fn name(&self, channel: usize) -> String {
         self.code.name(channel)
+    }
+
+    #[inline]
+    fn changed_variables(
+        &self,
+        state: &State,
+        seen: &mut Stamps,
+        mut visit: impl FnMut(Range<usize>),
+    ) {
+        let count = self.variables(state).len();
+        let words = VARIABLES..VARIABLES + count.div_ceil(2);
+        state.changes(words, &mut seen.0[0], |it| visit(2 * it.start..count.min(2 * it.end)));
+    }
+
+    #[inline]
+    fn changed_channels(&self, state: &State, seen: &mut Stamps, mut visit: impl FnMut(usize)) {
+        let layout = &self.code.program.layout;
+        let (timed, rated) = (&layout.clocks.channels, &layout.rates.channels);
+        // The pace of each rate then depends on their sum.
+        let is_stuck = layout.rates.root().is_some_and(|root| state.real(root + FAN_OUT) == 0.0);
+        let Some(first_rate) = layout.first_rate.filter(|_| !is_stuck && !self.is_discrete())
+        else {
+            *seen = Stamps::default();
+            return (0..self.channels()).for_each(visit);
+        };
+        let first_timer = timed.first().and_then(|&it| layout.timer(it)).unwrap_or(first_rate);
+        let [timers, rates] = &mut seen.0;
+        state.changes(first_timer..first_timer + TIMER * timed.len(), timers, |words| {
+            timed[words.start / TIMER..words.end.div_ceil(TIMER)].iter().for_each(|&it| visit(it));
+        });
+        state.changes(first_rate..first_rate + rated.len(), rates, |words| {
+            rated[words].iter().for_each(|&it| visit(it));
+        });
     }
 }

@@ -12,6 +12,14 @@ use super::layout::{CHUNK, Layout, VARIABLES, VERSION, stamp};
 /// The versions that a state takes from the common count at a time. That leaves 2^48 such ranges.
 const VERSIONS: u64 = 1 << 16;
 
+/// The stamps that are compared at once: a cache line.
+const LINE: usize = 8;
+
+/// What a reader keeps of the last state that it has seen, to learn where the next one differs. It serves one
+/// kind of question.
+#[derive(Clone, Debug, Default)]
+pub struct Stamps(pub(super) [Vec<u64>; 2]);
+
 /// A state of a [`super::Compiled`] model: its variables, its clocks and all that is derived from
 /// them, in one block of memory.
 #[derive(Debug)]
@@ -86,26 +94,55 @@ impl State {
         bytemuck::cast_slice(&self.words[VARIABLES..])
     }
 
+    /// Lets `visit` see the parts of these `words`, counted from their start, that may differ from those of the
+    /// state whose stamps were last `seen`.
+    #[inline]
+    pub(super) fn changes(
+        &self,
+        words: Range<usize>,
+        seen: &mut Vec<u64>,
+        mut visit: impl FnMut(Range<usize>),
+    ) {
+        if self.first_stamp == 0 {
+            return visit(0..words.len());
+        }
+        let first = words.start / CHUNK;
+        let stamps = &self.words[self.first_stamp..][first..words.end.div_ceil(CHUNK)];
+        if seen.len() != stamps.len() {
+            stamps.clone_into(seen);
+            return visit(0..words.len());
+        }
+        take_stamps(seen, stamps, |chunk| {
+            let [start, end] =
+                [0, 1].map(|it| ((first + chunk + it) * CHUNK).clamp(words.start, words.end));
+            visit(start - words.start..end - words.start);
+        });
+    }
+
     /// Copies the header, and the chunks whose stamps differ.
     fn copy_changes(&mut self, other: &Self) {
-        /// The stamps that are compared at once: a cache line.
-        const LINE: usize = 8;
         let version = self.words[VERSION];
         let (ours, our_stamps) = self.words.split_at_mut(self.first_stamp);
         let (theirs, their_stamps) = other.words.split_at(self.first_stamp);
         let (ours, theirs) = (ours.as_chunks_mut::<CHUNK>().0, theirs.as_chunks::<CHUNK>().0);
-        let lines = our_stamps.chunks_mut(LINE).zip(their_stamps.chunks(LINE));
-        for ((our_line, their_line), first) in lines.zip((0..).step_by(LINE)) {
-            let differences = our_line.iter().zip(their_line).map(|(one, other)| one ^ other);
-            if differences.fold(0, |any, next| any | next) != 0 {
-                for at in (0..our_line.len()).filter(|&at| our_line[at] != their_line[at]) {
-                    ours[first + at] = theirs[first + at];
-                }
-                our_line.copy_from_slice(their_line);
-            }
-        }
+        take_stamps(our_stamps, their_stamps, |chunk| ours[chunk] = theirs[chunk]);
         ours[0] = theirs[0];
         self.words[VERSION] = version;
+    }
+}
+
+/// Makes `ours` the same as `theirs`, and lets `visit` see the place of each stamp that has differed.
+#[inline(always)]
+fn take_stamps(ours: &mut [u64], theirs: &[u64], mut visit: impl FnMut(usize)) {
+    let lines = ours.chunks_mut(LINE).zip(theirs.chunks(LINE));
+    for ((our_line, their_line), first) in lines.zip((0..).step_by(LINE)) {
+        let differences = our_line.iter().zip(their_line).map(|(one, other)| one ^ other);
+        if differences.fold(0, |any, next| any | next) != 0 {
+            (0..our_line.len())
+                .filter(|&at| our_line[at] != their_line[at])
+                .for_each(|at| visit(first + at));
+            our_line.copy_from_slice(their_line);
+        }
     }
 }
 

@@ -133,7 +133,7 @@ impl Forecasts {
         let middles = Vec::from_iter((0..starts.len()).map(middle));
 
         let is_entry = task.ends_at_goal();
-        let affordable = (NODES / goal.diagram.size() as f64 / (1.0 + f64::from(is_entry)))
+        let affordable = (NODES / goal.parts.nodes() as f64 / (1.0 + f64::from(is_entry)))
             .clamp(LEAST_TIMES, MOST_TIMES);
         let range = ((end - task.start) / quickest).max(1.0) * FAILURES;
         let count = (ln(range) / ln(2.0)).ceil().min(affordable.floor() - 1.0);

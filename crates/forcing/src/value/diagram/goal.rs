@@ -5,11 +5,12 @@
 //! has lasted all the while.
 
 use seldom_importance::Votes;
-use seldom_sim::Forcible;
+use seldom_sim::{Forcible, Pace};
 use seldom_splitting::Halt;
-use seldom_structure::{Diagram, Gate, Structure};
+use seldom_structure::{Gate, Structure};
 
 use super::event::{Event, Failure, Level, MOST_LEVELS};
+use super::parts::{Parts, Source};
 use super::search::{MOST_CAUSES, Search};
 use crate::coins::{Coin, Script};
 use crate::probe::Probe;
@@ -33,7 +34,9 @@ pub(crate) struct Goal {
     pub(super) events: Vec<Event>,
     /// By variable of the model, the events that read it.
     pub(super) readers: Vec<Vec<usize>>,
-    pub(super) diagram: Diagram,
+    pub(super) parts: Parts,
+    /// If the parts are many: by channel, its rate in the root if it is a failure there, and else 0.
+    pub(super) usual_rates: Vec<f64>,
     /// By event, its first variable in the diagram; then that of the first coin.
     pub(super) variables: Vec<usize>,
     /// By variable of an event, what it says.
@@ -55,6 +58,16 @@ pub(crate) struct Goal {
 }
 
 impl Goal {
+    /// If its parts are many, the rate of each channel that fails one in the usual state, and the variables of that.
+    pub fn background(&self) -> Option<(&[f64], &[i32])> {
+        (self.parts.all.len() > 1).then_some((&self.usual_rates, &self.root.0))
+    }
+
+    /// About the channels that a step looks at.
+    pub fn listed(&self) -> f64 {
+        self.parts.touched(|it| it.channels.len())
+    }
+
     /// Whether anything is repaired.
     pub fn has_repairs(&self) -> bool {
         self.events.iter().flat_map(|it| it.repairs.iter().flatten()).any(|it| it.1.is_finite())
@@ -243,13 +256,28 @@ impl Goal {
             coins = coins.len(),
             "found the goal's basic events"
         );
+        let mut usual_rates = vec![0.0; earns.len()];
+        for channel in
+            events.iter().flat_map(|it| &it.failures).map(|it| it.channel).filter(|&it| !earns[it])
+        {
+            if let Some(Pace::Rate(rate)) = probe.process.pace(root, channel) {
+                usual_rates[channel] = rate;
+            }
+        }
         let root = (probe.process.variables(root).to_vec(), levels);
-        let diagram =
-            Diagram::new(&structure, &chances, &Vec::from_iter(ranks), || probe.random.uniform());
-        Ok(diagram.map(|diagram| Self {
+        let source = Source {
+            structure: &structure,
+            events: &events,
+            variables: &variables,
+            chances: &chances,
+            ranks: &Vec::from_iter(ranks),
+            channels: earns.len(),
+        };
+        Ok(Parts::new(&source, || probe.random.uniform()).map(|parts| Self {
             events,
             readers,
-            diagram,
+            parts,
+            usual_rates,
             variables,
             aspects,
             coins,

@@ -4,25 +4,29 @@
 mod event;
 mod forecast;
 mod goal;
+mod parts;
+mod passes;
 mod repairs;
 mod search;
+mod start;
 
 use std::hash::BuildHasher;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use seldom_maths::vectorised;
 use seldom_reduce::mix;
 use seldom_sim::{Forcible, Pace};
 use seldom_splitting::Stream;
-use seldom_structure::Lanes;
 
-use self::event::{Event, Level};
+use self::event::Level;
 use self::forecast::{Condition, Forecasts};
 pub(crate) use self::goal::Goal;
+use self::passes::{Effect, Passes};
+use self::start::Start;
 use super::bands::band_at;
 use super::{MeanRates, Step, ValueFunction, slice_at};
-use crate::probe::differences;
+use crate::changes::{Variables, set_member};
+use crate::sums::Sums;
 use crate::task::{Question, Task};
 
 /// The numbers that are remembered of the states that have been met: 16 MB.
@@ -30,46 +34,49 @@ const MEMORY: usize = 2_000_000;
 /// The least share of a state's value that a repair leaves. Its effects are added up one by one, which may
 /// overrate them.
 const LEAST_LEFT: f64 = 0.02;
-/// The share of the coins' draws that go by the square roots of their chances.
-const TEMPERED: f64 = 0.3;
 /// Over more steps than these, a rate that is changed by too little to be noticed may change the value by far more.
 const LONG_WAY: usize = 6;
 
-/// The chance of each variable, and the probability from each node on.
-type Pass = (Vec<Lanes>, Vec<Lanes>);
+/// The root in one slice of the time.
+struct Root {
+    /// The value of each part, and their sum.
+    parts: Vec<f64>,
+    whole: f64,
+    /// What a trial scores from there, and the same after each channel.
+    value: f64,
+    after: Vec<f64>,
+    /// By channel of the background, its rate times what it adds.
+    gains: Sums,
+}
 
-/// The value function, with its passes for the state that it has looked at last.
+/// The value function, with the state that it has entered.
 #[derive(Clone)]
 pub(crate) struct Forecast {
     forecasts: Arc<Forecasts>,
-    /// If trials end in the usual states: the time that they take to get there, and by slice the value of
-    /// the root, which they leave to the main trial.
-    excursions: Option<(f64, Arc<[f64]>)>,
+    /// By slice, the root, once it is needed.
+    roots: Arc<[OnceLock<Root>]>,
+    /// If trials end in the usual states, the time that they take to get there. They leave the root's value to the main trial.
+    excursions: Option<f64>,
     /// About the value at the goal, if some event is as many steps away as the end of a queue.
     highest: Option<f64>,
     /// The state that it has entered: its variables, its time, the level of each event, and those at level 0
     /// that are being repaired, with the stage and its age.
-    variables: Vec<i32>,
+    variables: Variables,
     time: f64,
     levels: Vec<usize>,
     repairs: Vec<(usize, usize, f64)>,
-    /// The events that are not at their level of the root, or at level 0; and those that a channel tells.
-    unusual: Vec<usize>,
+    /// The events that are not at their level of the root, or at level 0, each after its part; and those that a channel tells.
+    unusual: Vec<(usize, usize)>,
     running: Arc<[usize]>,
-    /// The events that are not as in the root, and the slice, for which the passes are made.
-    passed: Option<(Vec<(usize, Condition)>, usize)>,
+    /// The parts of those, and by part the place of its first channel among theirs.
+    touched: Vec<usize>,
+    first_channels: Vec<Option<usize>>,
     conditions: Vec<(usize, Condition)>,
-    /// One for each block of terms.
-    passes: Vec<Pass>,
-    /// That from which the coins of the start are drawn, if they can lead to the goal.
-    prior: Option<Arc<Pass>>,
-    above: Vec<Lanes>,
-    slopes: Vec<Lanes>,
-    /// What is remembered is what a pass would give, so it does not matter which runs a thread has made.
-    chances: Vec<Lanes>,
-    /// By slice and event, the place in `chances` of each condition that has come up.
-    places: Vec<Vec<Vec<(Condition, usize)>>>,
-    /// By a hash of the conditions and the slice, the value and, once it is needed, that after each channel.
+    passes: Passes,
+    effects: Vec<Effect>,
+    /// What the coins of the start are drawn from, if they can lead to the goal.
+    start: Option<Arc<Start>>,
+    /// By a hash of the conditions and the slice, the value and, once it is needed, that after each touched channel.
     values: FxHashMap<u64, (f64, Box<[f64]>)>,
     remembered: usize,
 }
@@ -89,15 +96,32 @@ impl Forecast {
             rates,
             Some(duration).filter(|_| !trials_return),
         ));
-        let blocks = forecasts.terms.iter().map(Vec::len).max().unwrap_or(0).max(1);
-        let pass = (
-            vec![[0.0; 4]; goal.aspects.len() + goal.coins.len()],
-            vec![[0.0; 4]; goal.diagram.size()],
-        );
-        let (repairs, passed, conditions, chances, values, remembered, time) = Default::default();
+        let (repairs, touched, conditions, effects, values, remembered, time) = Default::default();
         let events = 0..goal.events.len();
-        let mut forecast = Self {
-            excursions: None,
+        let mut unusual = Vec::from_iter(
+            events
+                .clone()
+                .filter(|&it| goal.root.1[it] == 0)
+                .map(|it| (goal.parts.of_event[it], it)),
+        );
+        unusual.sort_unstable();
+        let mut passes = Passes::new(forecasts.clone());
+        // Coins are drawn for the goal at the last time that the start looks ahead to.
+        let start = (!goal.coins.is_empty()).then(|| {
+            passes.pass(0, &[], 0);
+            let terms = forecasts.terms[0].as_flattened();
+            let place = terms
+                .iter()
+                .position(|it| it.factor == 1.0)
+                .or(terms.iter().rposition(|it| it.factor > 0.0))
+                .unwrap_or(0);
+            let events =
+                passes.blocks[place / 4].0[..goal.aspects.len()].iter().map(|it| it[place % 4]);
+            Start::new(goal.clone(), events, &goal.coins).map(Arc::new)
+        });
+        Self {
+            roots: forecasts.starts.iter().map(|_| OnceLock::new()).collect(),
+            excursions: (trials_return && !forecasts.ends_at_renewal).then_some(duration),
             highest: goal.root.1.iter().any(|&it| it > LONG_WAY).then(|| {
                 if task.ends_at_goal() || task.question == Question::Instant {
                     1.0
@@ -105,36 +129,29 @@ impl Forecast {
                     forecasts.finest.min(duration)
                 }
             }),
-            prior: None,
-            variables: goal.root.0.clone(),
+            variables: Variables::new(&goal.root.0),
             levels: goal.root.1.clone(),
-            unusual: events.clone().filter(|&it| goal.root.1[it] == 0).collect(),
             running: events
                 .filter(|&it| matches!(goal.events[it].level, Level::Running(_)))
                 .collect(),
-            above: pass.1.clone(),
-            slopes: pass.0.clone(),
-            passes: vec![pass; blocks],
-            places: vec![Vec::new(); forecasts.starts.len()],
+            first_channels: vec![None; goal.parts.all.len() + 1],
+            start: start.flatten(),
             forecasts,
             time,
             repairs,
-            passed,
+            unusual,
+            touched,
             conditions,
-            chances,
+            passes,
+            effects,
             values,
             remembered,
-        };
-        let at_root = (0..forecast.forecasts.starts.len())
-            .filter(|_| trials_return)
-            .map(|slice| forecast.pass(slice))
-            .collect();
-        let looks_beyond = trials_return && !forecast.forecasts.ends_at_renewal;
-        forecast.excursions = looks_beyond.then_some((duration, at_root));
-        if !goal.coins.is_empty() {
-            forecast.weigh_coins(&goal.coins);
         }
-        forecast
+    }
+
+    /// Makes the coin that matters most count as this `factor` less likely than it is.
+    pub fn spoil_coins(&mut self, factor: f64) {
+        self.start = self.start.take().and_then(|it| it.spoilt(factor)).map(Arc::new);
     }
 
     /// Finds the conditions after `delay`, or with new clocks if there is none. Gives the slice and the key.
@@ -142,7 +159,7 @@ impl Forecast {
     fn look(&mut self, delay: Option<f64>) -> (usize, u64) {
         let mut repairs = self.repairs.iter().peekable();
         self.conditions.clear();
-        self.conditions.extend(self.unusual.iter().map(|&event| {
+        self.conditions.extend(self.unusual.iter().map(|&(_, event)| {
             match repairs.next_if(|it| it.0 == event) {
                 Some(&(_, stage, age)) => {
                     let band = delay.map_or(0, |delay| {
@@ -162,57 +179,36 @@ impl Forecast {
         )
     }
 
-    /// The place in `chances` of the forecast for an `event` in a `condition`.
+    /// The root in `slice`.
     #[inline]
-    fn forecast(&mut self, (event, condition, slice): (usize, Condition, usize)) -> usize {
-        let places = &mut self.places[slice];
-        places.resize_with(self.levels.len(), Vec::new);
-        places[event].iter().find(|it| it.0 == condition).map(|it| it.1).unwrap_or_else(|| {
-            let place = self.chances.len();
-            self.chances.extend(self.forecasts.chances((event, condition, slice)));
-            places[event].push_mut((condition, place)).1
+    fn root(&mut self, slice: usize) -> &Root {
+        let Self { forecasts, roots, passes, excursions, .. } = self;
+        roots[slice].get_or_init(|| {
+            let (goal, mut effects) = (&*forecasts.goal, Vec::new());
+            let parts = Vec::from_iter((0..goal.parts.all.len()).map(|part| {
+                let value = passes.pass(part, &[], slice);
+                passes.add_effects((part, slice), (&goal.root.1, &[]), &mut effects);
+                value
+            }));
+            let whole = parts.iter().sum();
+            let share = Share {
+                excursions: *excursions,
+                at_root: whole,
+                horizon: forecasts.horizons[slice],
+            };
+            let (value, channels) =
+                (share.of(whole, 0.0), goal.parts.all.iter().flat_map(|it| &it.channels));
+            let mut after = vec![value; goal.earns.len()];
+            channels
+                .zip(effects)
+                .for_each(|(&it, effect)| after[it] = share.after(effect, [whole, 0.0, value]));
+            let gains = goal
+                .usual_rates
+                .iter()
+                .zip(&after)
+                .map(|(rate, after)| rate * (after - value).max(0.0));
+            Root { gains: gains.collect(), parts, whole, value, after }
         })
-    }
-
-    /// Makes the passes for the present conditions in `slice`, and gives the whole value.
-    fn pass(&mut self, slice: usize) -> f64 {
-        let (forecasts, now) = (self.forecasts.clone(), self.conditions.clone());
-        let goal = &*forecasts.goal;
-        let stale = match self.passed.replace((now.clone(), slice)).filter(|it| it.1 == slice) {
-            Some((before, _)) => before.into_iter().map(|it| it.0).collect(),
-            None => Vec::from_iter(0..goal.events.len()),
-        };
-        for (event, condition) in
-            stale.into_iter().map(|it| (it, Condition::Level(goal.root.1[it] as u16))).chain(now)
-        {
-            let own = goal.variables[event]..goal.variables[event + 1];
-            let place = self.forecast((event, condition, slice));
-            let blocks = self.chances[place..].chunks(own.len()).take(forecasts.terms[slice].len());
-            for (pass, chances) in self.passes.iter_mut().zip(blocks) {
-                pass.0[own.clone()].copy_from_slice(chances);
-            }
-        }
-        self.total(slice)
-    }
-
-    fn total(&mut self, slice: usize) -> f64 {
-        let blocks = self.forecasts.terms[slice].iter().zip(&mut self.passes);
-        blocks
-            .map(|(terms, pass)| {
-                let top = vectorised(
-                    #[inline(always)]
-                    || self.forecasts.goal.diagram.pass(&pass.0, &mut pass.1),
-                );
-                dot(terms.map(|it| it.factor), top)
-            })
-            .sum()
-    }
-
-    /// What a trial with this `whole` value scores before it ends, if it stays out for the `time`.
-    fn own(&self, whole: f64, slice: usize, time: f64) -> f64 {
-        let Some((least, at_root)) = &self.excursions else { return whole.max(0.0) };
-        (whole - at_root[slice]).max(0.0)
-            + at_root[slice] * (time.max(*least) / self.forecasts.horizons[slice]).min(1.0)
     }
 
     /// The mean time until the slowest of the present failures is repaired.
@@ -232,14 +228,39 @@ impl Forecast {
             .fold(0.0, f64::max)
     }
 
+    /// The value for the present conditions in `slice`, and if it `looks_ahead` that after each touched channel.
+    fn evaluate(&mut self, slice: usize, looks_ahead: bool) -> (f64, Box<[f64]>) {
+        let (at_root, time_out) = (self.root(slice).whole, self.time_out());
+        let (of_event, root) = (&self.forecasts.goal.parts.of_event, self.roots[slice].get());
+        let (mut touched, mut replaced) = (0.0, 0.0);
+        self.effects.clear();
+        for conditions in self.conditions.chunk_by(|one, next| of_event[one.0] == of_event[next.0])
+        {
+            let part = of_event[conditions[0].0];
+            touched += self.passes.pass(part, conditions, slice);
+            replaced += root.map_or(0.0, |it| it.parts[part]);
+            if looks_ahead {
+                self.passes.add_effects(
+                    (part, slice),
+                    (&self.levels, conditions),
+                    &mut self.effects,
+                );
+            }
+        }
+        let share =
+            Share { excursions: self.excursions, at_root, horizon: self.forecasts.horizons[slice] };
+        let whole = touched + (at_root - replaced);
+        let value = share.of(whole, time_out);
+        (value, self.effects.iter().map(|&it| share.after(it, [whole, time_out, value])).collect())
+    }
+
     fn value_at(&mut self, delay: Option<f64>) -> f64 {
         let (slice, key) = self.look(delay);
         if let Some(known) = self.values.get(&key) {
             return known.0;
         }
-        let whole = self.pass(slice);
-        let value = self.own(whole, slice, self.time_out());
-        self.remember(key, value, Box::default());
+        let (value, after) = self.evaluate(slice, false);
+        self.remember(key, value, after);
         value
     }
 
@@ -250,137 +271,47 @@ impl Forecast {
         }
         self.values.insert(key, (value, after));
     }
+}
 
-    /// By channel, the value after it has fired. The diagram is linear in each variable, so its slopes give
-    /// that for all channels at once.
-    fn after_each(&mut self, slice: usize) -> (f64, Box<[f64]>) {
-        let (whole, forecasts, time_out) =
-            (self.pass(slice), self.forecasts.clone(), self.time_out());
-        let (goal, channels) = (&*forecasts.goal, forecasts.goal.earns.len());
-        // Each is a channel, an event, the probability that the one changes the other, and the place of the
-        // new chances.
-        let mut changes = Vec::with_capacity(channels);
-        let (mut gains, mut kept, mut times) =
-            (vec![0.0; channels], vec![None::<f64>; channels], vec![time_out; channels]);
-        for (index, event) in goal.events.iter().enumerate() {
-            let level = self.levels[index];
-            for failure in event.failures.iter().filter(|it| it.from == level) {
-                let condition = failure
-                    .stage
-                    .filter(|_| failure.to == 0)
-                    .map_or(Condition::Level(failure.to as u16), |it| {
-                        Condition::Stage(it as u16, 0)
-                    });
-                changes.push((
-                    failure.channel,
-                    index,
-                    Some(failure.chance),
-                    self.forecast((index, condition, slice)),
-                ));
-                times[failure.channel] = times[failure.channel].max(event.repair_time(failure.to));
-            }
-        }
-        for (event, index, _) in self.repairs.clone() {
-            let Event { stages, repairs, .. } = &goal.events[event];
-            let condition = match &stages[index] {
-                stage if stage.later.is_empty() => {
-                    Condition::Level(repairs[0].map_or(1, |it| it.0) as u16)
-                }
-                stage if stage.phase.is_some() => {
-                    Condition::Stage(((index + 1) % stages.len()) as u16, 0)
-                }
-                _ => Condition::Level(0),
-            };
-            let after = self.forecast((event, condition, slice));
-            changes.push((stages[index].channel, event, None, after));
-        }
-        let mut rises = vec![0.0; changes.len()];
-        for (block, (terms, (chances, below))) in
-            forecasts.terms[slice].iter().zip(&self.passes).enumerate()
-        {
-            self.slopes.fill([0.0; 4]);
-            vectorised(
-                #[inline(always)]
-                || goal.diagram.differentiate(chances, below, &mut self.above, &mut self.slopes),
-            );
-            let factors = terms.map(|it| it.factor);
-            for (rise, &(_, event, _, place)) in rises.iter_mut().zip(&changes) {
-                let own = goal.variables[event]..goal.variables[event + 1];
-                for (variable, after) in own.clone().zip(&self.chances[place + block * own.len()..])
-                {
-                    let (slope, before) = (self.slopes[variable], chances[variable]);
-                    *rise += dot(
-                        factors,
-                        std::array::from_fn(|it| slope[it] * (after[it] - before[it])),
-                    );
-                }
-            }
-        }
-        for (rise, &(channel, _, chance, _)) in rises.into_iter().zip(&changes) {
-            match chance {
-                Some(chance) => gains[channel] += chance * rise.max(0.0),
-                // A channel that several repairs wait for ends only one of them.
-                None => kept[channel] = Some(rise.max(kept[channel].unwrap_or(f64::MIN))),
-            }
-        }
-        let value = self.own(whole, slice, time_out);
-        let after = |it: usize| {
-            self.own(whole + gains[it] + kept[it].unwrap_or(0.0), slice, times[it])
-                .max(LEAST_LEFT * value)
-        };
-        (value, (0..channels).map(after).collect())
+/// The share of the diagram's value that a trial scores before it ends.
+#[derive(Clone, Copy)]
+struct Share {
+    excursions: Option<f64>,
+    at_root: f64,
+    horizon: f64,
+}
+
+impl Share {
+    /// That of this `whole` value, if the trial stays out for the `time`.
+    fn of(self, whole: f64, time: f64) -> f64 {
+        let Some(least) = self.excursions else { return whole.max(0.0) };
+        (whole - self.at_root).max(0.0) + self.at_root * (time.max(least) / self.horizon).min(1.0)
     }
 
-    /// Makes the pass from which coins are drawn: the goal at the last time that the start looks ahead to.
-    /// The second lane has the square roots of the coins' chances, which brings out the lesser cut sets.
-    fn weigh_coins(&mut self, coins: &[f64]) {
-        self.pass(0);
-        let (goal, terms) = (&self.forecasts.goal, self.forecasts.terms[0].as_flattened());
-        let place = terms
-            .iter()
-            .position(|it| it.factor == 1.0)
-            .or(terms.iter().rposition(|it| it.factor > 0.0))
-            .unwrap_or(0);
-        let events =
-            self.passes[place / 4].0[..goal.aspects.len()].iter().map(|it| [it[place % 4]; 4]);
-        let chances = Vec::from_iter(
-            events.chain(coins.iter().map(|&it| [it, it.sqrt().min(it.max(0.1)), 0.0, 0.0])),
-        );
-        let mut below = self.above.clone();
-        self.prior =
-            (goal.diagram.pass(&chances, &mut below)[0] > 0.0).then(|| (chances, below).into());
-    }
-
-    /// Makes the coin that matters most count as this `factor` less likely than it is.
-    pub fn spoil_coins(&mut self, factor: f64) {
-        let (Some(prior), goal) = (self.prior.clone(), self.forecasts.goal.clone()) else { return };
-        let (mut coins, first) = (goal.coins.clone(), goal.aspects.len());
-        goal.diagram.differentiate(&prior.0, &prior.1, &mut self.above, &mut self.slopes);
-        let part = |coin: &usize| (self.slopes[first + coin][0] * coins[*coin]).to_bits();
-        (0..coins.len()).max_by_key(part).into_iter().for_each(|coin| coins[coin] *= factor);
-        self.weigh_coins(&coins);
+    /// The same after an `effect` on a state with these two, whose share is this `value`.
+    fn after(self, effect: Effect, [whole, time, value]: [f64; 3]) -> f64 {
+        self.of(whole + effect.gain + effect.repair.unwrap_or(0.0), time.max(effect.time))
+            .max(LEAST_LEFT * value)
     }
 }
 
 impl<P: Forcible> ValueFunction<P> for Forecast {
     fn enter(&mut self, process: &P, state: &P::State, time: f64) {
         let (goal, variables) = (&*self.forecasts.goal, process.variables(state));
-        let changed = differences(&self.variables, variables);
-        changed.iter().for_each(|&variable| self.variables[variable] = variables[variable]);
-        for &event in
-            changed.iter().flat_map(|&variable| &goal.readers[variable]).chain(&*self.running)
-        {
-            self.levels[event] = goal.events[event].level(process, state);
-            match (
-                self.unusual.binary_search(&event),
-                self.levels[event] == 0 || self.levels[event] != goal.root.1[event],
-            ) {
-                (Err(place), true) => self.unusual.insert(place, event),
-                (Ok(place), false) => _ = self.unusual.remove(place),
-                _ => {}
-            }
-        }
-        let repair = |&event: &usize| {
+        let mut renew = |&event: &usize| {
+            let level = goal.events[event].level(process, state);
+            self.levels[event] = level;
+            set_member(
+                &mut self.unusual,
+                (goal.parts.of_event[event], event),
+                level == 0 || level != goal.root.1[event],
+            );
+        };
+        self.variables.follow(process, state, |variable, _| {
+            goal.readers[variable].iter().for_each(&mut renew)
+        });
+        self.running.iter().for_each(renew);
+        let repair = |&(_, event): &(usize, usize)| {
             let mut stages = goal.events[event].stages.iter().enumerate().filter(|(_, stage)| {
                 self.levels[event] == 0 && stage.phase.is_none_or(|it| variables[it.0] == it.1)
             });
@@ -391,6 +322,13 @@ impl<P: Forcible> ValueFunction<P> for Forecast {
         };
         self.repairs.clear();
         self.repairs.extend(self.unusual.iter().filter_map(repair));
+        self.touched.drain(..).for_each(|part| self.first_channels[part] = None);
+        let mut channels = 0;
+        for part in self.unusual.chunk_by(|one, next| one.0 == next.0).map(|it| it[0].0) {
+            self.touched.push(part);
+            self.first_channels[part] = Some(channels);
+            channels += goal.parts.all[part].channels.len();
+        }
         self.time = time;
     }
 
@@ -400,19 +338,38 @@ impl<P: Forcible> ValueFunction<P> for Forecast {
 
     fn look_ahead(&mut self, process: &mut P, state: &P::State, delay: f64, steps: &mut [Step]) {
         let (slice, key) = self.look(Some(delay));
-        if self.values.get(&key).is_none_or(|it| it.1.is_empty()) {
-            let (value, after) = self.after_each(slice);
+        if self.values.get(&key).is_none_or(|it| it.1.is_empty() && !self.touched.is_empty()) {
+            let (value, after) = self.evaluate(slice, true);
             self.remember(key, value, after);
         }
-        let ((value, after), earns) = (&self.values[&key], &self.forecasts.goal.earns);
+        let ((value, after), goal) = (&self.values[&key], &*self.forecasts.goal);
+        let Some(root) = self.roots[slice].get() else { return };
         // In the goal, the events that earn the reward share the value of the state.
-        let chances =
-            steps.iter().filter(|_| process.observe(state).goal).filter(|it| earns[it.channel]);
+        let chances = steps
+            .iter()
+            .filter(|_| process.observe(state).goal)
+            .filter(|it| goal.earns[it.channel]);
         let earning: f64 = chances.map(|it| it.chance).sum();
         for step in steps {
-            step.value = after[step.channel]
-                + if earning > 0.0 && earns[step.channel] { value / earning } else { 0.0 };
+            let (part, place) = goal.parts.of_channel[step.channel];
+            step.value =
+                match self.first_channels[part] {
+                    Some(first) => after[first + place],
+                    None => {
+                        (root.after[step.channel] + (value - root.value)).max(LEAST_LEFT * value)
+                    }
+                } + if earning > 0.0 && goal.earns[step.channel] { value / earning } else { 0.0 };
         }
+    }
+
+    fn add_touched(&self, channels: &mut Vec<usize>) {
+        self.touched
+            .iter()
+            .for_each(|&it| channels.extend(&self.forecasts.goal.parts.all[it].channels));
+    }
+
+    fn gains(&mut self, time: f64) -> Option<&Sums> {
+        Some(&self.root(slice_at(&self.forecasts.starts, time)).gains)
     }
 
     fn level(&mut self) -> f64 {
@@ -439,35 +396,15 @@ impl<P: Forcible> ValueFunction<P> for Forecast {
         }
         // Few states come up twice if they differ in the ages of their repairs.
         let has_ages = self.forecasts.bands.iter().flatten().any(|it| !it.is_empty());
-        (self.forecasts.goal.diagram.size() * self.passes.len()) as f64
+        self.forecasts.goal.parts.touched(|it| it.diagram.size()) * self.passes.blocks.len() as f64
             / if has_ages { 50.0 } else { 200.0 }
     }
 
     fn draw_coins(&mut self, flipped: &mut [bool], random: &mut Stream) -> bool {
-        let (Some(prior), goal) = (&self.prior, &*self.forecasts.goal) else { return false };
-        let set = |variable: usize, has_happened| {
-            variable
-                .checked_sub(goal.aspects.len())
-                .into_iter()
-                .for_each(|coin| flipped[coin] = has_happened);
-        };
-        let lane = usize::from(random.uniform() < TEMPERED);
-        goal.diagram.draw((&prior.0, &prior.1, lane), || random.uniform(), set);
-        true
+        self.start.as_ref().map(|it| it.draw(flipped, random)).is_some()
     }
 
     fn coin_ratio(&mut self, flipped: &[bool]) -> Option<f64> {
-        let (prior, goal) = (self.prior.as_ref()?, &*self.forecasts.goal);
-        let coin = |variable: usize| {
-            variable.checked_sub(goal.aspects.len()).map(|it| (flipped[it], goal.coins[it]))
-        };
-        let [plain, tempered] =
-            [0, 1].map(|lane| goal.diagram.draw_ratio((&prior.0, &prior.1, lane), coin));
-        Some((1.0 - TEMPERED) * plain + TEMPERED * tempered)
+        Some(self.start.as_ref()?.ratio(flipped))
     }
-}
-
-#[inline]
-fn dot(one: Lanes, other: Lanes) -> f64 {
-    (one[0] * other[0] + one[1] * other[1]) + (one[2] * other[2] + one[3] * other[3])
 }

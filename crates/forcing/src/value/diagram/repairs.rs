@@ -1,12 +1,15 @@
 //! How basic events are undone, and which of them wait for each other.
 
+use std::collections::BTreeSet;
+
 use seldom_model::Distribution;
 use seldom_sim::{Forcible, Pace};
 use seldom_splitting::Halt;
+use seldom_structure::Partition;
 
 use super::event::{Event, Level, MOST_LEVELS, Stage};
 use super::search::{Move, Search};
-use crate::probe::differences;
+use crate::changes::{Channels, differences};
 
 /// The most waits between a failure and its repair, such as a detection, a journey and the phases of an
 /// inspection; and the most channels that are tried for the first.
@@ -120,18 +123,11 @@ impl<P: Forcible> Search<'_, '_, P> {
     pub(super) fn groups(&mut self) -> Result<Vec<Vec<usize>>, Halt> {
         // Channels are numbered after the leaves.
         let (leaves, channels) = (self.leaves, self.fails.len());
-        let mut parents = Vec::from_iter(0..leaves + channels);
-        let root = |parents: &[usize], from| {
-            std::iter::successors(Some(from), |&it: &usize| {
-                Some(parents[it]).filter(|&up| up != it)
-            })
-            .last()
-            .unwrap_or(from)
-        };
+        let mut sets = Partition::new(leaves + channels);
         for _ in 0..ORDERS {
             let mut state = self.with_all_failed()?;
             let mut down =
-                Vec::from_iter((0..leaves).filter(|&it| {
+                BTreeSet::from_iter((0..leaves).filter(|&it| {
                     self.level(it, &state) == 0 && !self.events[it].stages.is_empty()
                 }));
             let running = |&leaf: &usize| {
@@ -141,14 +137,18 @@ impl<P: Forcible> Search<'_, '_, P> {
                     .map(|it| it.channel)
                     .find(|&it| self.probe.process.pace(&state, it).is_some())
             };
-            let own = std::collections::BTreeSet::from_iter(down.iter().filter_map(running));
+            let own = BTreeSet::from_iter(down.iter().filter_map(running));
             if own.len() == down.len() {
                 break;
             }
-            let mut enabled = Vec::from_iter(
-                self.probe.process.enabled(&state).map(|it| it.0).filter(|&it| !self.fails[it]),
-            );
+            let mut repairs = Channels::default();
+            let follow = |repairs: &mut Channels, own: &Self, state: &P::State| {
+                repairs
+                    .follow(own.probe.process, state, |it, pace| pace.is_some() && !own.fails[it]);
+            };
+            follow(&mut repairs, self, &state);
             for _ in 0..MOST_WAITS * leaves {
+                let enabled = repairs.found();
                 let Some(&channel) = enabled
                     .get(self.probe.random.index(enabled.len()))
                     .filter(|_| !down.is_empty())
@@ -157,36 +157,30 @@ impl<P: Forcible> Search<'_, '_, P> {
                 };
                 let moves =
                     self.moves(&state, channel)?.into_iter().filter(|it| it.failures.is_empty());
+                if self.fails[channel] {
+                    repairs = Channels::default();
+                    follow(&mut repairs, self, &state);
+                }
                 let Some(made) = moves.max_by(|one, other| one.chance.total_cmp(&other.chance))
                 else {
                     continue;
                 };
-                let next = Vec::from_iter(
-                    self.probe
-                        .process
-                        .enabled(&made.state)
-                        .map(|it| it.0)
-                        .filter(|&it| !self.fails[it]),
-                );
-                let started = next
+                follow(&mut repairs, self, &made.state);
+                let repaired = made.repairs.iter().filter(|it| it.from == 0).map(|it| it.event);
+                repairs
+                    .added()
                     .iter()
-                    .filter(|it| enabled.binary_search(it).is_err())
-                    .map(|it| leaves + it);
-                for member in
-                    started.chain(made.repairs.iter().filter(|it| it.from == 0).map(|it| it.event))
-                {
-                    let [one, other] = [member, leaves + channel].map(|it| root(&parents, it));
-                    parents[one.max(other)] = one.min(other);
-                }
-                down.retain(|&leaf| made.repairs.iter().all(|it| it.event != leaf));
-                enabled = next;
+                    .map(|it| leaves + it)
+                    .chain(repaired)
+                    .for_each(|it| sets.join(it, leaves + channel));
+                made.repairs.iter().for_each(|it| _ = down.remove(&it.event));
                 self.probe.recycle(std::mem::replace(&mut state, made.state));
             }
         }
         let mut groups = vec![Vec::new(); leaves];
-        (0..leaves).for_each(|leaf| groups[root(&parents, leaf)].push(leaf));
+        (0..leaves).for_each(|leaf| groups[sets.first(leaf)].push(leaf));
         for channel in 0..channels {
-            let group = groups.get_mut(root(&parents, leaves + channel)).filter(|it| it.len() > 1);
+            let group = groups.get_mut(sets.first(leaves + channel)).filter(|it| it.len() > 1);
             let is_stage =
                 |leaf: &usize| self.events[*leaf].stages.iter().any(|it| it.channel == channel);
             if let Some(group) =

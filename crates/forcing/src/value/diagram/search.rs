@@ -12,8 +12,9 @@ use seldom_sim::{Forcible, Pace};
 use seldom_splitting::Halt;
 
 use super::event::{Event, Failure, Level, MOST_LEVELS};
+use crate::changes::{Channels, Variables};
 use crate::outcomes::{Listed, Outcome};
-use crate::probe::{Probe, differences};
+use crate::probe::Probe;
 use crate::task::Task;
 
 /// The events of one random walk: more than the order of any cut set that can matter.
@@ -83,6 +84,9 @@ pub(super) struct Search<'s, 'p, P: Forcible> {
     pub earns: Vec<bool>,
     /// The channels that are enabled in the root and fail nothing there, as an inspection.
     pub routine: Vec<usize>,
+    /// The variables and the hastened channels of the states that it has looked at last.
+    variables: Variables,
+    hastened: Channels,
 }
 
 impl<'s, 'p, P: Forcible> Search<'s, 'p, P> {
@@ -97,11 +101,12 @@ impl<'s, 'p, P: Forcible> Search<'s, 'p, P> {
         let rate = |channel| {
             probe.process.pace(root, channel).map_or(0.0, |pace| probe.rate(channel, pace))
         };
-        let (events, causes, known, inflows, routine) = Default::default();
+        let (events, causes, known, inflows, routine, hastened) = Default::default();
         let mut search = Self {
             usual_rates: (0..channels).map(rate).collect(),
             readers: vec![Vec::new(); probe.process.variables(root).len()],
             leaves: leaves.len(),
+            variables: Variables::new(probe.process.variables(root)),
             fails: vec![false; channels],
             earns: vec![false; channels],
             probe,
@@ -112,6 +117,7 @@ impl<'s, 'p, P: Forcible> Search<'s, 'p, P> {
             known,
             inflows,
             routine,
+            hastened,
         };
         leaves.iter().for_each(|distance| _ = search.add(distance.clone()));
         search
@@ -132,18 +138,19 @@ impl<'s, 'p, P: Forcible> Search<'s, 'p, P> {
     pub fn explore(&mut self) -> Result<(), Halt> {
         let at_first = Vec::from_iter(self.probe.process.enabled(self.root).map(|it| it.0));
         for &channel in &at_first {
-            let is_routine =
-                self.moves(self.root, channel)?.iter().all(|it| it.failures.is_empty());
-            self.routine.extend(is_routine.then_some(channel));
+            let moves = self.moves(self.root, channel)?;
+            self.routine.extend(moves.iter().all(|it| it.failures.is_empty()).then_some(channel));
+            self.recycle(moves);
         }
         let mut open = VecDeque::from([(Path::new(), at_first)]);
         while let Some((path, channels)) = open.pop_front() {
-            let state = self.replay(&path)?.pop().map_or_else(|| self.root.clone(), |it| it.state);
+            let steps = self.replay(&path)?;
+            let state = steps.last().map_or(self.root, |it| &it.state);
             for channel in channels {
-                for made in self.moves(&state, channel)? {
+                for made in self.moves(state, channel)? {
                     let is_hidden =
                         path.is_empty() && made.failures.is_empty() && !made.changed.is_empty();
-                    if self.learn(&path, &state, &made)? || is_hidden {
+                    if self.learn(&path, state, &made)? || is_hidden {
                         let next =
                             self.hastened(&made.state).into_iter().chain([channel]).collect();
                         open.push_back(([&path[..], &[(channel, made.outcome)]].concat(), next));
@@ -151,6 +158,7 @@ impl<'s, 'p, P: Forcible> Search<'s, 'p, P> {
                     self.probe.recycle(made.state);
                 }
             }
+            self.recycle(steps);
         }
         // A step of a walk takes a look at every channel.
         let channels = self.fails.len();
@@ -159,18 +167,26 @@ impl<'s, 'p, P: Forcible> Search<'s, 'p, P> {
     }
 
     /// The channels that are much faster in `state` than in the root.
-    pub fn hastened(&self, state: &P::State) -> Vec<usize> {
-        let is_faster = |&(channel, pace): &(usize, Pace)| match self.usual_rates[channel] {
-            0.0 => true,
-            usual => matches!(pace, Pace::Rate(rate) if rate > FASTER * usual),
+    pub fn hastened(&mut self, state: &P::State) -> Vec<usize> {
+        let is_faster = |channel: usize, pace: Option<Pace>| match self.usual_rates[channel] {
+            0.0 => pace.is_some(),
+            usual => matches!(pace, Some(Pace::Rate(rate)) if rate > FASTER * usual),
         };
-        self.probe.process.enabled(state).filter(is_faster).map(|it| it.0).collect()
+        self.hastened.follow(self.probe.process, state, is_faster).into()
+    }
+
+    /// Keeps the memory of `moves` that are no longer needed.
+    pub fn recycle(&mut self, moves: Vec<Move<P::State>>) {
+        moves.into_iter().for_each(|it| self.probe.recycle(it.state));
     }
 
     /// The variables that differ `before` and `after`, and the changes of the leaves.
-    pub fn changes(&self, before: &P::State, after: &P::State) -> (Vec<VariableId>, Vec<Change>) {
-        let changed =
-            differences(self.probe.process.variables(before), self.probe.process.variables(after));
+    pub fn changes(
+        &mut self,
+        before: &P::State,
+        after: &P::State,
+    ) -> (Vec<VariableId>, Vec<Change>) {
+        let changed = self.variables.between(self.probe.process, before, after);
         let mut touched = Vec::from_iter(changed.iter().flat_map(|&it| &self.readers[it]).copied());
         touched.sort_unstable();
         touched.dedup();
@@ -269,9 +285,11 @@ impl<'s, 'p, P: Forcible> Search<'s, 'p, P> {
                     && it.failures.contains(&new)
                     && FASTER.sqrt() * it.rate >= made.rate
             };
-            if self.replay(&shorter)?.last().is_some_and(is_same) {
+            let steps = self.replay(&shorter)?;
+            if steps.last().is_some_and(is_same) {
                 path = shorter;
             }
+            self.recycle(steps);
         }
         let mut steps = self.replay(&path)?;
         let Some(last) = steps.pop() else { return Ok(false) };
@@ -314,6 +332,8 @@ impl<'s, 'p, P: Forcible> Search<'s, 'p, P> {
             });
             self.causes.push(Cause { needs, fails });
         }
+        steps.push(last);
+        self.recycle(steps);
         Ok(!news.is_empty())
     }
 
