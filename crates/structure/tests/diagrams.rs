@@ -1,6 +1,6 @@
 //! Decision diagrams against sums over all outcomes.
 
-use seldom_structure::{Diagram, Gate, Lanes, Structure};
+use seldom_structure::{Diagram, Gate, Lanes, Partition, Structure};
 
 /// A fixed sequence of numbers below each `limit`.
 fn numbers(mut state: u64) -> impl FnMut(usize) -> usize {
@@ -64,6 +64,39 @@ fn shared_events_count_once_in_the_probability_and_its_slopes() {
         });
         assert!((slopes[event][0] - (with - without)).abs() < 1e-9 * with);
     }
+}
+
+#[test]
+fn the_parts_of_an_or_share_nothing_and_make_up_the_whole() {
+    let (mut below, mut counts) = (numbers(2), [0; 4]);
+    for _ in 0..100 {
+        // Three blocks of three events, which may be tied by a set or overlap, under two levels of `or`.
+        let (mut structure, mut sets) = (Structure::default(), Partition::new(9));
+        (0..9).for_each(|event| _ = structure.add(Gate::Event(event)));
+        let tops = [0, 3, 6].map(|first| {
+            let constant = structure.add(Gate::AtLeast(below(2), Vec::new()));
+            let third = [below(9), first + 2, first + 2, constant][below(4)];
+            let inputs = [first, first + 1, third];
+            structure.graft(&random_structure(3, &mut below), &inputs)
+        });
+        let inner = structure.add(Gate::AtLeast(1, tops[..2].into()));
+        structure.add(Gate::AtLeast(1, vec![tops[2], inner]));
+        let tied = [below(9), below(9)];
+        sets.join(tied[0], tied[1]);
+
+        let (chances, parts) =
+            (Vec::from_iter((0..9).map(|_| [0.3, 0.1][below(2)])), structure.split(&mut sets));
+        let works = parts.iter().map(|(part, events)| {
+            1.0 - by_enumeration(part, &Vec::from_iter(events.iter().map(|&it| chances[it])))
+        });
+        let found = if parts.is_empty() { 1.0 } else { 1.0 - works.product::<f64>() };
+        assert!((found - by_enumeration(&structure, &chances)).abs() < 1e-12);
+        assert!(
+            parts.iter().filter(|it| tied.iter().any(|event| it.1.contains(event))).count() <= 1
+        );
+        counts[parts.len().min(3)] += 1;
+    }
+    assert!(counts[2] > 10 && counts[3] > 10, "{counts:?}");
 }
 
 /// The probability by a diagram that is cut off, over that of the top's cut sets. These are random pairs, which have no

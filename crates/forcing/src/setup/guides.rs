@@ -160,9 +160,9 @@ impl<P: Forcible> Planner<'_, P> {
             coins: self.survey.coins.clone().into(),
             overdue: self.overdue(&*guides[0].1),
             background: match source {
-                Source::Goal(goal) => {
-                    goal.background().map(|(rates, usual)| Background::new(rates, usual))
-                }
+                Source::Goal(goal) => goal.background().map(|rates| {
+                    Background::new(rates, design.origin.usual_state().unwrap_or_default())
+                }),
                 _ => None,
             },
             explainer: votes.map(|votes| Explainer::new(votes).into()),

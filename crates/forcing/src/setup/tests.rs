@@ -305,3 +305,63 @@ fn a_job_is_forced_to_last_until_an_instant() {
     let case = Case::new(text, "P( F[5,5] !done )");
     case.assert_finds(WHOLE_TABLE, seldom_maths::exp(-25.0));
 }
+
+/// An `or` of 40 parts of four kinds, whose rates lie three powers of ten apart. Each comes with its own tree.
+fn many_parts() -> (String, Vec<String>) {
+    let part = |i: u32| {
+        let rate = 1e-5 / f64::from(1 + i * i * i / 60);
+        let (one, other) = (format!("A{i} lambda={rate:e}"), format!("B{i} lambda=2e-5"));
+        match i % 4 {
+            0 => format!(
+                "P{i} and A{i} B{i}; C{i} rbox fcfs A{i} B{i}; {one} repair~erlang(3, 1); {other} repair=0.5;"
+            ),
+            1 => format!("P{i} wsp A{i} B{i}; {one} repair=0.2; {other} dorm=0.1 repair=1;"),
+            2 => format!(
+                "P{i} and A{i} B{i}; F{i} fdep C{i} A{i}; C{i} lambda=1e-7 repair=1; {one} repair=1; {other} repair=1;"
+            ),
+            _ => format!("P{i} lambda={:e} repair~hyperexponential2(0.9, 2, 0.1);", rate * 1e-4),
+        }
+    };
+    let (names, parts) = (String::from_iter((0..40).map(|i| format!(" P{i}"))), (0..40).map(part));
+    let trees = parts.clone().enumerate().map(|(i, text)| format!("toplevel P{i}; {text}"));
+    (format!("toplevel Top; Top or{names}; {}", String::from_iter(parts)), trees.collect())
+}
+
+/// The parts are independent and seldom down, so their values add up.
+#[test]
+fn the_untouched_parts_of_a_large_or_are_one_option() {
+    let (whole, parts) = many_parts();
+    for property in ["unavailability", "P( F<=2000 failed )"] {
+        let (case, truth) = (
+            Case::new(&whole, property),
+            parts.iter().map(|it| Case::new(it, property).solved()).sum(),
+        );
+        let runs = case.assert_finds(Recipe::Diagram, truth);
+        assert!(runs.engine.background.is_some() && runs.is_sound());
+    }
+}
+
+/// A rare storm raises the rates of all units, by too little for the diagram to notice, and makes half of the value.
+/// The states are large enough for stamps.
+#[test]
+fn the_background_follows_rates_that_change() {
+    let model = |pairs: usize| {
+        let unit = |i| {
+            format!(
+                "module Unit{i} d{i}: [0..1]; [] d{i} = 0 -> (w = 1 ? 6e-6 : 1e-6) : (d{i}' = 1); [] d{i} = 1 -> 1 : (d{i}' = 0); endmodule "
+            )
+        };
+        let goal = Vec::from_iter(
+            (0..pairs).map(|it| format!("(d{} == 1 & d{} == 1)", 2 * it, 2 * it + 1)),
+        );
+        let sky = "module Sky w: [0..1]; [] w = 0 -> 1e-3 : (w' = 1); [] w = 1 -> 0.03 : (w' = 0); endmodule";
+        Case::new(
+            &format!("ctmc {sky} {}", String::from_iter((0..2 * pairs).map(unit))),
+            &format!("S({})", goal.join(" | ")),
+        )
+    };
+    let case = model(200);
+    assert!(
+        case.assert_finds(Recipe::Diagram, 200.0 * model(1).solved()).engine.background.is_some()
+    );
+}

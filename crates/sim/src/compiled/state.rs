@@ -7,13 +7,15 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use seldom_maths::vectorised;
+
 use super::layout::{CHUNK, Layout, VARIABLES, VERSION, stamp};
 
 /// The versions that a state takes from the common count at a time. That leaves 2^48 such ranges.
 const VERSIONS: u64 = 1 << 16;
 
-/// The stamps that are compared at once: a cache line.
-const LINE: usize = 8;
+/// The stamps that are compared at once.
+const BLOCK: usize = 16;
 
 /// What a reader keeps of the last state that it has seen, to learn where the next one differs. It serves one
 /// kind of question.
@@ -134,16 +136,37 @@ impl State {
 /// Makes `ours` the same as `theirs`, and lets `visit` see the place of each stamp that has differed.
 #[inline(always)]
 fn take_stamps(ours: &mut [u64], theirs: &[u64], mut visit: impl FnMut(usize)) {
-    let lines = ours.chunks_mut(LINE).zip(theirs.chunks(LINE));
-    for ((our_line, their_line), first) in lines.zip((0..).step_by(LINE)) {
-        let differences = our_line.iter().zip(their_line).map(|(one, other)| one ^ other);
-        if differences.fold(0, |any, next| any | next) != 0 {
-            (0..our_line.len())
-                .filter(|&at| our_line[at] != their_line[at])
-                .for_each(|at| visit(first + at));
-            our_line.copy_from_slice(their_line);
-        }
+    let mut take = |first: usize, ours: &mut [u64], theirs: &[u64]| {
+        (0..ours.len()).filter(|&at| ours[at] != theirs[at]).for_each(|at| visit(first + at));
+        ours.copy_from_slice(theirs);
+    };
+    let ((our_blocks, our_rest), (blocks, rest)) =
+        (ours.as_chunks_mut::<BLOCK>(), theirs.as_chunks::<BLOCK>());
+    let mut next = 0;
+    while let Some(skipped) = first_difference(&our_blocks[next..], &blocks[next..]) {
+        next += skipped + 1;
+        take((next - 1) * BLOCK, &mut our_blocks[next - 1], &blocks[next - 1]);
     }
+    take(blocks.len() * BLOCK, our_rest, rest);
+}
+
+#[inline]
+fn first_difference(ours: &[[u64; BLOCK]], theirs: &[[u64; BLOCK]]) -> Option<usize> {
+    vectorised(
+        #[inline(always)]
+        || {
+            for (place, (one, other)) in ours.iter().zip(theirs).enumerate() {
+                let mut any = 0;
+                for at in 0..BLOCK {
+                    any |= one[at] ^ other[at];
+                }
+                if any != 0 {
+                    return Some(place);
+                }
+            }
+            None
+        },
+    )
 }
 
 impl Clone for State {

@@ -1,6 +1,6 @@
 //! A model whose components share their code, and whose states are copied in parts.
 
-use seldom_sim::{Compiled, ForcedModel, Forcible, State};
+use seldom_sim::{Compiled, ForcedModel, Forcible, Pace, Stamps, State};
 use seldom_source::Source;
 use seldom_splitting::{Process, Stream};
 
@@ -74,4 +74,36 @@ fn a_copy_of_the_changes_is_a_copy_of_the_state() {
             process.wait(state, 0.01, random);
         }
     });
+}
+
+/// A reader that looks only at what is said to have changed knows all of each state, in whatever order they come.
+#[test]
+fn the_stamps_tell_every_changed_variable_and_channel() {
+    let (Case { model, observer, .. }, mut random) = (Case::crew(), stream(0));
+    let mut process = ForcedModel::new(&model, &observer).unwrap();
+    let mut states = vec![process.start(&mut random).unwrap(); 3];
+    let (mut variables, mut rates) =
+        (vec![-7; model.variables.len()], vec![None; process.channels()]);
+    let (mut seen, mut looks) = ([Stamps::default(), Stamps::default()], 0);
+    for round in 0..2000 {
+        let [copy, original] = states.get_disjoint_mut([round % 3, (round + 1) % 3]).unwrap();
+        if random.index(2) == 0 {
+            copy.clone_from(original);
+        }
+        process.step(copy, &mut random).unwrap();
+        let now = process.variables(copy);
+        let rate = |it| {
+            process.pace(copy, it).map(|it| if let Pace::Rate(rate) = it { rate } else { 0.0 })
+        };
+        process.changed_variables(copy, &mut seen[0], |it| {
+            variables[it.clone()].copy_from_slice(&now[it])
+        });
+        process
+            .changed_channels(copy, &mut seen[1], |it| (rates[it], looks) = (rate(it), looks + 1));
+        assert!(
+            variables == now && rates == Vec::from_iter((0..rates.len()).map(rate)),
+            "round {round}"
+        );
+    }
+    assert!(looks < 2000 * rates.len() / 2, "{looks}");
 }

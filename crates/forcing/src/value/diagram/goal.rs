@@ -58,9 +58,9 @@ pub(crate) struct Goal {
 }
 
 impl Goal {
-    /// If its parts are many, the rate of each channel that fails one in the usual state, and the variables of that.
-    pub fn background(&self) -> Option<(&[f64], &[i32])> {
-        (self.parts.all.len() > 1).then_some((&self.usual_rates, &self.root.0))
+    /// If its parts are many, the rate of each channel that fails one in the usual state.
+    pub fn background(&self) -> Option<&[f64]> {
+        (self.parts.all.len() > 1).then_some(&self.usual_rates)
     }
 
     /// About the channels that a step looks at.

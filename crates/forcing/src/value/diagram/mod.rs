@@ -59,6 +59,7 @@ pub(crate) struct Forecast {
     excursions: Option<f64>,
     /// About the value at the goal, if some event is as many steps away as the end of a queue.
     highest: Option<f64>,
+    cost: f64,
     /// The state that it has entered: its variables, its time, the level of each event, and those at level 0
     /// that are being repaired, with the stage and its age.
     variables: Variables,
@@ -119,7 +120,12 @@ impl Forecast {
                 passes.blocks[place / 4].0[..goal.aspects.len()].iter().map(|it| it[place % 4]);
             Start::new(goal.clone(), events, &goal.coins).map(Arc::new)
         });
+        // Few states come up twice if they differ in the ages of their repairs.
+        let has_ages = forecasts.bands.iter().flatten().any(|it| !it.is_empty());
+        let nodes = goal.parts.touched(|it| it.diagram.size()) * passes.blocks.len() as f64;
+        let can_fail = goal.events.iter().any(|it| !it.failures.is_empty());
         Self {
+            cost: f64::from(can_fail) * nodes / if has_ages { 50.0 } else { 200.0 },
             roots: forecasts.starts.iter().map(|_| OnceLock::new()).collect(),
             excursions: (trials_return && !forecasts.ends_at_renewal).then_some(duration),
             highest: goal.root.1.iter().any(|&it| it > LONG_WAY).then(|| {
@@ -391,13 +397,7 @@ impl<P: Forcible> ValueFunction<P> for Forecast {
     }
 
     fn cost(&self) -> f64 {
-        if self.forecasts.goal.events.iter().all(|it| it.failures.is_empty()) {
-            return 0.0;
-        }
-        // Few states come up twice if they differ in the ages of their repairs.
-        let has_ages = self.forecasts.bands.iter().flatten().any(|it| !it.is_empty());
-        self.forecasts.goal.parts.touched(|it| it.diagram.size()) * self.passes.blocks.len() as f64
-            / if has_ages { 50.0 } else { 200.0 }
+        self.cost
     }
 
     fn draw_coins(&mut self, flipped: &mut [bool], random: &mut Stream) -> bool {

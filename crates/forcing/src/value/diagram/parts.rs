@@ -9,8 +9,6 @@ use super::event::Event;
 
 /// With fewer parts, one diagram is as quick.
 const MANY: usize = 32;
-/// The most parts that are touched at a time, as a share of all.
-const MOST_TOUCHED: f64 = 0.25;
 
 /// Some events of the goal, with the channels that change them.
 pub(super) struct Part {
@@ -97,7 +95,9 @@ fn split(source: &Source, mut uniform: impl FnMut() -> f64) -> Option<Vec<Part>>
             .chain(event.stages.iter().map(|it| it.channel));
         (first..end).chain(own.map(|it| chances.len() + it)).for_each(|it| sets.join(first, it));
     }
-    let found = Some(structure.split(&mut sets)).filter(|it| it.len() >= MANY)?;
+    let found = structure.split(&mut sets);
+    tracing::debug!(parts = found.len(), "split the top");
+    let found = Some(found).filter(|it| it.len() >= MANY)?;
     let (mut parts, mut part_of) = (Vec::new(), vec![None; chances.len() + channels]);
     for (structure, own) in found {
         part_of[sets.first(own[0])] = Some(parts.len());
@@ -116,6 +116,5 @@ fn split(source: &Source, mut uniform: impl FnMut() -> f64) -> Option<Vec<Part>>
         part_of[sets.first(chances.len() + channel)]
             .inspect(|&it| parts[it].channels.push(channel));
     }
-    let touched: f64 = parts.iter().map(|it| it.touched).sum();
-    (touched < MOST_TOUCHED * parts.len() as f64).then_some(parts)
+    Some(parts)
 }

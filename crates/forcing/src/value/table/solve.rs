@@ -18,7 +18,7 @@ const AT_ONCE: f64 = 1e150;
 /// hundred times too likely.
 const LEAST_SLICES: f64 = 16.0;
 const MOST_SLICES: f64 = 256.0;
-/// Those of a table whose trials end in the usual state, so that the time left matters little.
+/// Those of a table whose trials end in the usual state, if the time left matters little.
 const EXCURSION_SLICES: f64 = 4.0;
 /// The most times that the last slice before one of the task's times is halved.
 const MOST_HALVINGS: usize = 30;
@@ -92,9 +92,22 @@ impl Problem<'_> {
 
     /// The values, unless the solver gives up.
     pub(super) fn solve(&self, cells: &Cells) -> Result<Option<Solution>, Halt> {
-        let (task, chain) = (self.task, &*cells.chain);
-        let edges = (cells.len() * (chain.edges.len() + chain.states()) / chain.states()) as f64;
-        let (mut starts, end) = (self.starts(cells, self.edges / edges), task.deadline());
+        let count = (self.edges / edges(cells)).clamp(LEAST_SLICES, MOST_SLICES).floor();
+        let Some(usual) = cells.chain.usual.map(|it| cells.first[it]) else {
+            return self.solve_in(cells, count);
+        };
+        let Some(coarse) = self.solve_in(cells, EXCURSION_SLICES)? else { return Ok(None) };
+        // An excursion to the goal may take much of the time, and is then worth far less if it begins later.
+        let is_long =
+            matches!(&coarse.values[..], [first, next, _, ..] if first[usual] > RISE * next[usual]);
+        let is_fine = coarse.starts.len() as f64 >= count || self.edges < count * edges(cells);
+        Ok(if is_long && !is_fine { self.solve_in(cells, count)? } else { None }.or(Some(coarse)))
+    }
+
+    /// The same with about `count` slices of equal length.
+    fn solve_in(&self, cells: &Cells, count: f64) -> Result<Option<Solution>, Halt> {
+        let (task, chain, edges) = (self.task, &*cells.chain, edges(cells));
+        let (mut starts, end) = (self.starts(count), task.deadline());
         let is_stepwise = self.is_discrete && end <= self.edges / edges * MOST_SLICES.sqrt();
         if is_stepwise {
             starts = (0..(end as usize).max(1)).map(|step| step as f64).collect();
@@ -190,13 +203,8 @@ impl Problem<'_> {
 
     /// The times at which the slices begin: about `count` of equal length, and ever shorter ones before each
     /// time of the task.
-    fn starts(&self, cells: &Cells, count: f64) -> Vec<f64> {
+    fn starts(&self, count: f64) -> Vec<f64> {
         let (task, mut starts) = (self.task, Vec::new());
-        let count = if cells.chain.usual.is_some() {
-            EXCURSION_SLICES
-        } else {
-            count.clamp(LEAST_SLICES, MOST_SLICES).floor()
-        };
         for (from, to) in
             [(0.0, task.start), (task.start, task.deadline())].into_iter().filter(|it| it.0 < it.1)
         {
@@ -310,6 +318,12 @@ impl Problem<'_> {
         }
         [gain, leak]
     }
+}
+
+/// About the edges of one slice.
+fn edges(cells: &Cells) -> f64 {
+    let chain = &cells.chain;
+    (cells.len() * (chain.edges.len() + chain.states()) / chain.states()) as f64
 }
 
 /// What stands for the `rate` at which a fixed time ends, if the value has this `growth` within it. A value
