@@ -63,13 +63,18 @@ pub fn weighted(program: &Path, case: &Case, slowness: f64) -> Result<Vec<Findin
             .at_most(5.0),
     ];
 
-    let of_pairs = |count: u32, events: u32| {
+    let of_pairs = |count: u32| {
         files::write(&path, pairs(count, false).0)?;
-        nanoseconds((&path, "unavailability"), FORCING, events)
+        nanoseconds((&path, "unavailability"), FORCING, 1_000_000)
     };
-    let (few, many) = (of_pairs(50, 300_000)?, of_pairs(5000, 3000)?);
-    findings.push(figure("10000 components, nanoseconds an event", many));
-    findings.push(figure("that over 100", many / few).at_most(3.0));
+    let rounds =
+        (0..ROUNDS).map(|_| Ok([of_pairs(5000)?, of_pairs(50)?])).collect::<Result<Vec<_>>>()?;
+    findings.push(figure(
+        "10000 components, nanoseconds an event",
+        median(rounds.iter().map(|it| it[0])),
+    ));
+    findings
+        .push(figure("that over 100", median(rounds.iter().map(|it| it[0] / it[1]))).at_most(3.0));
 
     for (kind, is_markovian) in [("exponential", true), ("uniform", false)] {
         let seconds = |count: u32| {

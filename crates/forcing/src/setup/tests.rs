@@ -331,7 +331,7 @@ fn many_parts() -> (String, Vec<String>) {
 #[test]
 fn the_untouched_parts_of_a_large_or_are_one_option() {
     let (whole, parts) = many_parts();
-    for property in ["unavailability", "P( F<=2000 failed )"] {
+    for property in ["unavailability", "P( F<=2000 \"failed\" )"] {
         let (case, truth) = (
             Case::new(&whole, property),
             parts.iter().map(|it| Case::new(it, property).solved()).sum(),
