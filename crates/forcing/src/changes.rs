@@ -2,6 +2,9 @@
 
 use seldom_sim::{Forcible, Pace, Stamps};
 
+/// The variables that are compared at once, since few differ.
+const BLOCK: usize = 64;
+
 /// The variables of the state that has been shown last.
 #[derive(Clone)]
 pub(crate) struct Variables {
@@ -25,7 +28,6 @@ impl Variables {
     ) {
         let now = process.variables(state);
         process.changed_variables(state, &mut self.seen, |part| {
-            // Whole blocks are compared at once, since few variables differ.
             let blocks =
                 self.values[part.clone()].chunks_mut(BLOCK).zip(now[part.clone()].chunks(BLOCK));
             for (first, (old, new)) in
@@ -54,12 +56,11 @@ impl Variables {
     }
 }
 
-const BLOCK: usize = 64;
-
 /// The channels of some kind in the state that has been shown last.
 #[derive(Clone, Default)]
 pub(crate) struct Channels {
     seen: Stamps,
+    /// They, in their order and by channel.
     found: Vec<usize>,
     is_found: Vec<bool>,
     added: Vec<usize>,

@@ -21,17 +21,20 @@ const NATURAL: f64 = 0.2;
 
 #[derive(Clone)]
 pub(crate) struct Background {
-    /// By channel, its usual rate if it may be part of the background, and 1 if it may.
+    /// By channel, its usual rate if it may be part of the background, and else 0.
     rates: Arc<Sums>,
+    /// The same with 1 for each rate.
     members: Arc<Sums>,
-    /// The channels that differ from that: members with another rate, and all others that are enabled.
+    /// The members that do not have their usual rate, and all other channels that are enabled.
     departed: Channels,
     /// Those, and the channels of what the trial has touched.
     listed: Vec<usize>,
     /// The sum of the rates that are not listed.
     rate: f64,
     /// The variables of the usual state and of the last one, and in how many they differ.
-    usual: (Arc<[i32]>, Variables, usize),
+    usual: Arc<[i32]>,
+    last: Variables,
+    differing: usize,
 }
 
 impl Background {
@@ -43,7 +46,9 @@ impl Background {
             departed: Channels::default(),
             listed: Vec::new(),
             rate: 0.0,
-            usual: (usual.into(), Variables::new(usual), 0),
+            usual: usual.into(),
+            last: Variables::new(usual),
+            differing: 0,
         }
     }
 
@@ -67,9 +72,14 @@ impl Background {
         (&self.listed, self.rate)
     }
 
+    /// The number of its channels in the state that it has entered.
+    pub(super) fn channels(&self) -> usize {
+        self.members.sum(&self.listed) as usize
+    }
+
     /// Whether `state` has the usual variables.
     pub(super) fn is_usual<P: Forcible>(&mut self, process: &P, state: &P::State) -> bool {
-        let ((usual, last, differing), now) = (&mut self.usual, process.variables(state));
+        let (Self { usual, last, differing, .. }, now) = (self, process.variables(state));
         last.follow(process, state, |it, old| {
             *differing =
                 *differing + usize::from(now[it] != usual[it]) - usize::from(old != usual[it]);
@@ -80,7 +90,7 @@ impl Background {
 
 impl<P: Forcible> Run<'_, '_, P> {
     /// What the background adds to the value on average, if it fires at `time`.
-    pub(super) fn background_gain(&mut self, time: f64) -> f64 {
+    pub(super) fn background_gain(&self, time: f64) -> f64 {
         let both = self.background.as_deref().zip(self.value.gains(time));
         both.map_or(0.0, |(own, gains)| gains.sum(&own.listed) / own.rate)
     }

@@ -62,7 +62,8 @@ impl<P: Forcible> Run<'_, '_, P> {
     #[cold]
     fn note_offer(&mut self, weight: f64, options: &[Step], guided: f64, total: f64) {
         let values = options.iter().map(|it| ((it.value / guided * total) as f32).to_bits() >> 12);
-        self.offer.options = self.offer.options.max(BTreeSet::from_iter(values).len());
+        let unlisted = self.background.as_ref().map_or(0, |it| it.channels());
+        self.offer.options = self.offer.options.max(BTreeSet::from_iter(values).len() + unlisted);
         self.offer.value += weight * guided;
     }
 

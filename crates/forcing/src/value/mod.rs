@@ -44,7 +44,7 @@ pub(crate) trait ValueFunction<P: Forcible>: Send + Duplicate<P> {
     fn add_touched(&self, _channels: &mut Vec<usize>) {}
 
     /// By channel of the background, its rate times what it adds to the value at `time`, unless its part is touched.
-    fn gains(&mut self, _time: f64) -> Option<&Sums> {
+    fn gains(&self, _time: f64) -> Option<&Sums> {
         None
     }
 

@@ -42,7 +42,7 @@ impl<P: Forcible, V: ValueFunction<P> + Clone + 'static> ValueFunction<P> for Sp
         channels.extend(self.cause.map(|it| it.0));
     }
 
-    fn gains(&mut self, time: f64) -> Option<&Sums> {
+    fn gains(&self, time: f64) -> Option<&Sums> {
         self.inner.gains(time)
     }
 

@@ -63,10 +63,20 @@ impl<'m> ForcedModel<'m> {
             return;
         }
         let shift = (now / self.time_unit).floor() * self.time_unit;
-        let timers =
-            layout.timers.iter().flatten().flat_map(|it| [SET_AT, EXPIRY, DUE].map(|at| it + at));
-        let nodes = layout.clocks.nodes.iter().map(|node| node.word + EARLIEST);
-        timers.chain(nodes).chain([NOW]).for_each(|at| state.set_real(at, state.real(at) - shift));
+        // A clock that is spent must be set before it counts again. Most are, and their chunks keep their stamps.
+        for &timer in layout.timers.iter().flatten() {
+            if state.real(timer + EXPIRY) >= 0.0 {
+                [SET_AT, EXPIRY, DUE]
+                    .map(|at| timer + at)
+                    .into_iter()
+                    .for_each(|at| state.set_real(at, state.real(at) - shift));
+            }
+        }
+        for at in layout.clocks.nodes.iter().map(|node| node.word + EARLIEST).chain([NOW]) {
+            if state.real(at).is_finite() {
+                state.set_real(at, state.real(at) - shift);
+            }
+        }
     }
 
     fn machine<'a>(&'a self, state: &'a mut State, random: &'a mut Stream) -> Machine<'a> {

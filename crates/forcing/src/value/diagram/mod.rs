@@ -7,11 +7,12 @@ mod goal;
 mod parts;
 mod passes;
 mod repairs;
+mod root;
 mod search;
 mod start;
 
 use std::hash::BuildHasher;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use seldom_reduce::mix;
@@ -22,6 +23,7 @@ use self::event::Level;
 use self::forecast::{Condition, Forecasts};
 pub(crate) use self::goal::Goal;
 use self::passes::{Effect, Passes};
+use self::root::{LEAST_LEFT, Roots};
 use self::start::Start;
 use super::bands::band_at;
 use super::{MeanRates, Step, ValueFunction, slice_at};
@@ -31,32 +33,14 @@ use crate::task::{Question, Task};
 
 /// The numbers that are remembered of the states that have been met: 16 MB.
 const MEMORY: usize = 2_000_000;
-/// The least share of a state's value that a repair leaves. Its effects are added up one by one, which may
-/// overrate them.
-const LEAST_LEFT: f64 = 0.02;
 /// Over more steps than these, a rate that is changed by too little to be noticed may change the value by far more.
 const LONG_WAY: usize = 6;
-
-/// The root in one slice of the time.
-struct Root {
-    /// The value of each part, and their sum.
-    parts: Vec<f64>,
-    whole: f64,
-    /// What a trial scores from there, and the same after each channel.
-    value: f64,
-    after: Vec<f64>,
-    /// By channel of the background, its rate times what it adds.
-    gains: Sums,
-}
 
 /// The value function, with the state that it has entered.
 #[derive(Clone)]
 pub(crate) struct Forecast {
     forecasts: Arc<Forecasts>,
-    /// By slice, the root, once it is needed.
-    roots: Arc<[OnceLock<Root>]>,
-    /// If trials end in the usual states, the time that they take to get there. They leave the root's value to the main trial.
-    excursions: Option<f64>,
+    roots: Arc<Roots>,
     /// About the value at the goal, if some event is as many steps away as the end of a queue.
     highest: Option<f64>,
     cost: f64,
@@ -124,10 +108,10 @@ impl Forecast {
         let has_ages = forecasts.bands.iter().flatten().any(|it| !it.is_empty());
         let nodes = goal.parts.touched(|it| it.diagram.size()) * passes.blocks.len() as f64;
         let can_fail = goal.events.iter().any(|it| !it.failures.is_empty());
+        let excursions = (trials_return && !forecasts.ends_at_renewal).then_some(duration);
         Self {
             cost: f64::from(can_fail) * nodes / if has_ages { 50.0 } else { 200.0 },
-            roots: forecasts.starts.iter().map(|_| OnceLock::new()).collect(),
-            excursions: (trials_return && !forecasts.ends_at_renewal).then_some(duration),
+            roots: Roots::new(forecasts.clone(), excursions).into(),
             highest: goal.root.1.iter().any(|&it| it > LONG_WAY).then(|| {
                 if task.ends_at_goal() || task.question == Question::Instant {
                     1.0
@@ -185,38 +169,6 @@ impl Forecast {
         )
     }
 
-    /// The root in `slice`.
-    #[inline]
-    fn root(&mut self, slice: usize) -> &Root {
-        let Self { forecasts, roots, passes, excursions, .. } = self;
-        roots[slice].get_or_init(|| {
-            let (goal, mut effects) = (&*forecasts.goal, Vec::new());
-            let parts = Vec::from_iter((0..goal.parts.all.len()).map(|part| {
-                let value = passes.pass(part, &[], slice);
-                passes.add_effects((part, slice), (&goal.root.1, &[]), &mut effects);
-                value
-            }));
-            let whole = parts.iter().sum();
-            let share = Share {
-                excursions: *excursions,
-                at_root: whole,
-                horizon: forecasts.horizons[slice],
-            };
-            let (value, channels) =
-                (share.of(whole, 0.0), goal.parts.all.iter().flat_map(|it| &it.channels));
-            let mut after = vec![value; goal.earns.len()];
-            channels
-                .zip(effects)
-                .for_each(|(&it, effect)| after[it] = share.after(effect, [whole, 0.0, value]));
-            let gains = goal
-                .usual_rates
-                .iter()
-                .zip(&after)
-                .map(|(rate, after)| rate * (after - value).max(0.0));
-            Root { gains: gains.collect(), parts, whole, value, after }
-        })
-    }
-
     /// The mean time until the slowest of the present failures is repaired.
     fn time_out(&self) -> f64 {
         let goal = &*self.forecasts.goal;
@@ -236,15 +188,15 @@ impl Forecast {
 
     /// The value for the present conditions in `slice`, and if it `looks_ahead` that after each touched channel.
     fn evaluate(&mut self, slice: usize, looks_ahead: bool) -> (f64, Box<[f64]>) {
-        let (at_root, time_out) = (self.root(slice).whole, self.time_out());
-        let (of_event, root) = (&self.forecasts.goal.parts.of_event, self.roots[slice].get());
+        let (root, time_out) = (self.roots.at(slice), self.time_out());
+        let of_event = &self.forecasts.goal.parts.of_event;
         let (mut touched, mut replaced) = (0.0, 0.0);
         self.effects.clear();
         for conditions in self.conditions.chunk_by(|one, next| of_event[one.0] == of_event[next.0])
         {
             let part = of_event[conditions[0].0];
             touched += self.passes.pass(part, conditions, slice);
-            replaced += root.map_or(0.0, |it| it.parts[part]);
+            replaced += root.parts[part];
             if looks_ahead {
                 self.passes.add_effects(
                     (part, slice),
@@ -253,9 +205,7 @@ impl Forecast {
                 );
             }
         }
-        let share =
-            Share { excursions: self.excursions, at_root, horizon: self.forecasts.horizons[slice] };
-        let whole = touched + (at_root - replaced);
+        let (share, whole) = (root.share, touched + (root.share.at_root - replaced));
         let value = share.of(whole, time_out);
         (value, self.effects.iter().map(|&it| share.after(it, [whole, time_out, value])).collect())
     }
@@ -276,28 +226,6 @@ impl Forecast {
             (self.values, self.remembered) = Default::default();
         }
         self.values.insert(key, (value, after));
-    }
-}
-
-/// The share of the diagram's value that a trial scores before it ends.
-#[derive(Clone, Copy)]
-struct Share {
-    excursions: Option<f64>,
-    at_root: f64,
-    horizon: f64,
-}
-
-impl Share {
-    /// That of this `whole` value, if the trial stays out for the `time`.
-    fn of(self, whole: f64, time: f64) -> f64 {
-        let Some(least) = self.excursions else { return whole.max(0.0) };
-        (whole - self.at_root).max(0.0) + self.at_root * (time.max(least) / self.horizon).min(1.0)
-    }
-
-    /// The same after an `effect` on a state with these two, whose share is this `value`.
-    fn after(self, effect: Effect, [whole, time, value]: [f64; 3]) -> f64 {
-        self.of(whole + effect.gain + effect.repair.unwrap_or(0.0), time.max(effect.time))
-            .max(LEAST_LEFT * value)
     }
 }
 
@@ -349,7 +277,7 @@ impl<P: Forcible> ValueFunction<P> for Forecast {
             self.remember(key, value, after);
         }
         let ((value, after), goal) = (&self.values[&key], &*self.forecasts.goal);
-        let Some(root) = self.roots[slice].get() else { return };
+        let root = self.roots.at(slice);
         // In the goal, the events that earn the reward share the value of the state.
         let chances = steps
             .iter()
@@ -374,8 +302,8 @@ impl<P: Forcible> ValueFunction<P> for Forecast {
             .for_each(|&it| channels.extend(&self.forecasts.goal.parts.all[it].channels));
     }
 
-    fn gains(&mut self, time: f64) -> Option<&Sums> {
-        Some(&self.root(slice_at(&self.forecasts.starts, time)).gains)
+    fn gains(&self, time: f64) -> Option<&Sums> {
+        Some(&self.roots.at(slice_at(&self.forecasts.starts, time)).gains)
     }
 
     fn level(&mut self) -> f64 {

@@ -95,9 +95,8 @@ fn split(source: &Source, mut uniform: impl FnMut() -> f64) -> Option<Vec<Part>>
             .chain(event.stages.iter().map(|it| it.channel));
         (first..end).chain(own.map(|it| chances.len() + it)).for_each(|it| sets.join(first, it));
     }
-    let found = structure.split(&mut sets);
-    tracing::debug!(parts = found.len(), "split the top");
-    let found = Some(found).filter(|it| it.len() >= MANY)?;
+    let found = Some(structure.split(&mut sets)).filter(|it| it.len() >= MANY)?;
+    tracing::debug!(parts = found.len(), "the goal is an `or` of many parts");
     let (mut parts, mut part_of) = (Vec::new(), vec![None; chances.len() + channels]);
     for (structure, own) in found {
         part_of[sets.first(own[0])] = Some(parts.len());
