@@ -20,6 +20,7 @@
 //! |---|---|
 //! | read an IOSA, PRISM, JANI, Galileo or Open-PSA file | [`Model::load`], or [`examples()`] for the case studies and the standard suite |
 //! | set the precision, the limits or the method | [`Settings`] |
+//! | run a published baseline | [`Engine::Restart`], [`Engine::Ams`], [`Engine::CrossEntropy`] |
 //! | judge a result | [`Estimate::converged`], [`Estimate::warnings`] and their [`WarningKind`] |
 //! | vary a constant | [`Sweep`] |
 //! | get a curve over time, or the causes of a failure | [`Settings::curve`], [`Settings::explain`] |

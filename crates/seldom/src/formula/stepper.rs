@@ -17,7 +17,7 @@ impl Model {
     /// The `property` gives the goal. If it is `P(a U b)`, it also says when a trial is over; otherwise
     /// only a state that lasts forever ends one. Of the `settings`, the seed and the importance
     /// function count. An automatic function needs a property, and may take seconds of pilot runs;
-    /// the expression `0` takes none.
+    /// the expression `0` takes none. It is 0 too where the value of the property is proven.
     ///
     /// ```
     /// let text = "ctmc module Queue

@@ -46,9 +46,10 @@
 //! nothing but this module. `examples/own_method.rs` runs the first as an outside program would.
 
 mod allowance;
-mod cycles;
+mod cycle;
 mod firing;
 mod random;
+mod regeneration;
 mod runs;
 mod state;
 mod stepper;
@@ -58,7 +59,7 @@ pub use seldom_maths::{exp, ln};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-pub(crate) use self::cycles::Cycle;
+pub(crate) use self::cycle::Cycle;
 pub use self::random::Random;
 pub(crate) use self::runs::{AnyMethod, Runs, Stepped};
 pub use self::state::State;

@@ -50,7 +50,7 @@ impl State {
         self.facts.seen.importance
     }
 
-    /// Whether it is in the goal, and not past the deadline.
+    /// Whether it is in the goal, at a time that is finite and not past the deadline.
     #[inline]
     pub fn is_goal(&self) -> bool {
         self.facts.seen.goal

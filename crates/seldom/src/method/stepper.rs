@@ -10,7 +10,7 @@ use seldom_source::{Diagnostic, closest};
 use seldom_splitting::{ENDLESS, Observation, Purpose, Stream, Stretch, never_ends};
 
 use super::allowance::Allowance;
-use super::cycles::Cycle;
+use super::cycle::Cycle;
 use super::random::Random;
 use super::state::{BROKEN, Facts, State};
 use crate::Error;

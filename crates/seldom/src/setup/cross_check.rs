@@ -116,7 +116,7 @@ impl CrossCheck {
         Ok(Self { solved, second_opinion, ..Self::default() })
     }
 
-    /// Those for a method whose errors are unknown, so that no importance function is trusted.
+    /// Those for a method of the public trait, which may miss a way to the goal whatever its importance function.
     pub(super) fn of_method(
         pilots: &mut Pilots,
         subject: ModelQuery,

@@ -1,6 +1,6 @@
 //! `--save-setup` and `--setup`
 
-use crate::shell::{FILLS, FULL, Shell, assert_covers};
+use crate::shell::{FILLS, FULL, Shell, assert_covers, assert_digits};
 
 const ESTIMATE: &str = "seldom estimate queue.prism queue.props";
 
@@ -102,5 +102,27 @@ fn the_set_ups_of_a_network_and_of_a_long_window_are_stored_whole() {
             (&first[0]["lower"], &0.into())
         );
         assert_covers(&again[0], ((1_u64 << 40) as f64).recip());
+    }
+}
+
+#[test]
+fn the_baselines_go_on_from_set_ups_and_checkpoints() {
+    for engine in ["ams --effort 20", "cross-entropy"] {
+        let shell = Shell::new();
+        let line = format!("{ESTIMATE} --engine {engine}");
+        let whole = shell.results(&format!("{line} --runs 600 --save-setup s"));
+        let from_set_up = shell.results(&format!("{ESTIMATE} --runs 600 --setup s"));
+        shell.run(&format!("{line} --runs 200 --checkpoint c")).expect(0);
+        let resumed = shell.results(&format!("{line} --runs 600 --checkpoint c"));
+        for (at, whole) in whole.iter().enumerate() {
+            assert_eq!(from_set_up[at]["pilot_events"], 0);
+            for other in [&from_set_up[at], &resumed[at]] {
+                assert_digits(other, "estimate", whole["estimate"].as_f64().unwrap(), 12);
+                assert_eq!(
+                    (&other["events"], &other["method"]),
+                    (&whole["events"], &whole["method"])
+                );
+            }
+        }
     }
 }

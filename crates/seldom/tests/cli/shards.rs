@@ -14,7 +14,12 @@ fn with_shards(options: &str, indices: &str) -> Shell {
 
 #[test]
 fn merged_shards_equal_the_single_run() {
-    for options in ["", "--engine fixed-effort --effort 20 --importance q --thresholds every:2"] {
+    for options in [
+        "",
+        "--engine fixed-effort --effort 20 --importance q --thresholds every:2",
+        "--engine ams --effort 20",
+        "--engine cross-entropy",
+    ] {
         let shell = with_shards(options, "1 2 3 4");
         let merged =
             shell.results("cat 4.json 1.json > both.json; seldom merge 3.json both.json 2.json");

@@ -7,6 +7,7 @@
 
 mod automata;
 mod automatic;
+mod baselines;
 mod bursts;
 mod compatibility;
 mod dependability;
@@ -18,6 +19,7 @@ mod interacting;
 mod matrix;
 mod models;
 mod networks;
+mod own_method;
 mod pareto;
 mod properties;
 mod rare_transitions;
@@ -26,6 +28,7 @@ mod schedules;
 mod simulator;
 mod sojourn;
 mod starts;
+mod stepper;
 
 use seldom::{Estimate, Model, Settings};
 use serde_json::{Value, json};

@@ -6,12 +6,10 @@
 
 use std::collections::BTreeMap;
 
-use seldom_model::{BinaryOp, Expr, FoldOp};
-use serde::{Deserialize, Serialize};
-
+use super::cycle::Cycle;
 use super::state::State;
 use super::stepper::Stepper;
-use crate::Error;
+use crate::{Error, Stop};
 
 /// The plain runs that look for a state to return to. Each must come to it, or the long run depends on chance.
 const WALKS: usize = 20;
@@ -23,17 +21,6 @@ const LONGEST_CYCLE: u64 = 100_000;
 const TRIAL_CYCLES: [u64; 2] = [1000, 20];
 /// Plain cycles take about one event for so many of a method's.
 const EVENTS_PER_PLAIN: f64 = 8.0;
-
-/// The trials of a long-run share or a mean time.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Cycle {
-    /// The values of the variables where it begins and ends. They are not in the goal.
-    pub state: Vec<i32>,
-    /// Whether it goes on through the goal, to measure the time there.
-    pub is_share: bool,
-    /// Its mean number of events.
-    pub events: f64,
-}
 
 fn no_cycles(reason: &str) -> Error {
     Error::input(
@@ -75,14 +62,6 @@ impl Cycle {
             Ok([state]) => Ok(Self { state, is_share: false, events: 1.0 }),
             Err(_) => Err(no_cycles("for a mean time that is the start, which is random")),
         }
-    }
-
-    /// What holds in its state alone.
-    pub fn condition(&self) -> Expr {
-        let equals = |(variable, &value): (usize, &i32)| {
-            Expr::binary(BinaryOp::Equal, Expr::Variable(variable), f64::from(value).into())
-        };
-        Expr::fold(FoldOp::And, self.state.iter().enumerate().map(equals))
     }
 }
 
@@ -145,8 +124,8 @@ impl Stepper {
         self.allowance.renew(fewest * LONGEST_CYCLE);
         while made < most {
             match self.plain_cycles(1) {
-                Err(Error::Limit(crate::Stop::MaxEvents)) if made >= fewest => break,
-                Err(Error::Limit(crate::Stop::MaxEvents)) => {
+                Err(Error::Limit(Stop::MaxEvents)) if made >= fewest => break,
+                Err(Error::Limit(Stop::MaxEvents)) => {
                     return Err(no_cycles(&format!("a return takes over {LONGEST_CYCLE} events")));
                 }
                 other => made += other.map(|_| 1)?,
