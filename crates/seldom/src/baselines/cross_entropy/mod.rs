@@ -29,11 +29,12 @@ const ENOUGH_SAMPLES: f64 = 50.0;
 const MOST_GROWTH: usize = 16;
 /// At the goal they may grow to this many trials.
 const MOST_TRIALS: usize = 1_000_000;
-/// The tail of the weights is judged by the largest so many of so many.
+/// The tail of the weights is judged by the largest so many.
 const TAIL: usize = 100;
-const TAIL_HITS: usize = 10_000;
-/// The variance is infinite from this index on.
-const HEAVY_TAIL: f64 = 0.5;
+/// They are the largest of so many, and of more while their index is doubtful.
+const TAIL_HITS: [usize; 3] = [10_000, 30_000, 90_000];
+/// The variance is infinite from the end of this range on, and the index has an error of 0.05.
+const DOUBTFUL_TAIL: std::ops::Range<f64> = 0.38..0.5;
 
 const NO_GOAL: &str = "the pilot runs of cross-entropy did not reach the goal";
 const FEW_SAMPLES: &str = "a few pilot runs of cross-entropy carry nearly all the weight: one factor \
@@ -96,18 +97,21 @@ fn settle(model: &mut Stepper, change: &mut Change, mut trials: usize) -> Result
 /// Whether the weights in the goal seem to have a finite variance. Hill's estimate of the index of their
 /// tail is the mean by which the logarithms of the largest exceed that of the next.
 fn has_light_tail(model: &mut Stepper, change: &Change) -> Result<bool, Error> {
-    let mut logarithms = Vec::new();
-    for _ in 0..MOST_TRIALS {
-        let trial = Trial::follow(model, change, f64::INFINITY, |_| {})?;
-        logarithms.extend(trial.state.is_goal().then(|| trial.ln_weight()));
-        if logarithms.len() >= TAIL_HITS {
-            break;
+    let (mut logarithms, mut trials) = (Vec::new(), 0);
+    for hits in TAIL_HITS {
+        while logarithms.len() < hits && trials < MOST_TRIALS {
+            let trial = Trial::follow(model, change, f64::INFINITY, |_| {})?;
+            logarithms.extend(trial.state.is_goal().then(|| trial.ln_weight()));
+            trials += 1;
+        }
+        logarithms.sort_by(|one, other| other.total_cmp(one));
+        let Some(next) = logarithms.get(TAIL) else { return Ok(false) };
+        let index = logarithms[..TAIL].iter().map(|it| it - next).sum::<f64>() / TAIL as f64;
+        if !DOUBTFUL_TAIL.contains(&index) {
+            return Ok(index < DOUBTFUL_TAIL.start);
         }
     }
-    logarithms.sort_by(|one, other| other.total_cmp(one));
-    let Some(next) = logarithms.get(TAIL) else { return Ok(false) };
-    let index = logarithms[..TAIL].iter().map(|it| it - next).sum::<f64>() / TAIL as f64;
-    Ok(index <= HEAVY_TAIL)
+    Ok(true)
 }
 
 /// Whether a `stage` of the pilots has succeeded within their budget.
