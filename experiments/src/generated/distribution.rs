@@ -1,4 +1,4 @@
-//! The ten distributions of a clock, written from their textbook definitions.
+//! The distributions of a clock but Pareto's, written from their textbook definitions.
 
 use std::f64::consts::{FRAC_PI_2, SQRT_2, TAU};
 use std::fmt;

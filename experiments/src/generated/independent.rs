@@ -1,4 +1,4 @@
-//! Independent components with all ten distributions, each of which stands once in the goal.
+//! Independent components with ten distributions, each of which stands once in the goal.
 //!
 //! So the goal's probability follows from theirs: the share of time that each is down, or its
 //! chance to fail within the mission.

@@ -1,4 +1,4 @@
-//! The M/G/1/K queue, with each of the ten distributions for its service.
+//! The M/G/1/K queue, with each of ten distributions for its service.
 //!
 //! With a light tail it fills by many small steps, and with a heavy one during one long service.
 

@@ -55,7 +55,7 @@ fn automata_that_are_no_iosa_model_are_refused() {
         (with(lamp(), "/system/elements/1/input-enable", json!([])), "not exactly one automaton"),
         (with(lamp(), &format!("{set}/1"), json!({"ref": "lit", "value": true})), "assigned twice"),
         (with(lamp(), &format!("{set}/1/value"), json!(1)), "a clock to anything but 0"),
-        (with(lamp(), &format!("{set}/2/value"), sample("Pareto")), "the distribution `Pareto`"),
+        (with(lamp(), &format!("{set}/2/value"), sample("Cauchy")), "the distribution `Cauchy`"),
         (with(lamp(), &format!("{set}/2/value"), sample("Gamma")), "`Gamma` in a file from FIG"),
         (
             with(lamp(), "/automata/1/variables/2/initial-value", json!(5)),
