@@ -15,7 +15,7 @@ pub mod table;
 
 pub use fingerprint::{digest, executable, fingerprint};
 pub use journal::{FileError, Journal, Record, csv_bytes};
-pub use progress::Progress;
+pub use progress::{Progress, watch};
 pub use runner::{Job, Runner, in_parallel, share};
 pub use table::Table;
 

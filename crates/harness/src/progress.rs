@@ -1,7 +1,8 @@
 //! Progress on standard error: a bar on a terminal, and now and then a line in a log.
 
 use std::io::{self, Write};
-use std::sync::Mutex;
+use std::sync::{Mutex, mpsc};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
@@ -58,4 +59,25 @@ impl Progress {
         }
         self.bar.set_message(line);
     }
+}
+
+/// Does `work`, and calls `late` if that has not ended after this much `patience`.
+pub fn watch<T>(patience: Duration, late: impl FnOnce() + Send, work: impl FnOnce() -> T) -> T {
+    let (working, ended) = mpsc::channel::<()>();
+    thread::scope(|scope| {
+        scope.spawn(move || {
+            if ended.recv_timeout(patience) == Err(mpsc::RecvTimeoutError::Timeout) {
+                late();
+            }
+        });
+        let _working = working;
+        work()
+    })
+}
+
+#[test]
+fn only_work_that_outlasts_the_patience_is_late() {
+    let (late, told) = mpsc::channel();
+    watch(Duration::from_hours(1), || late.send(1).unwrap(), || ());
+    assert_eq!(watch(Duration::ZERO, || late.send(2).unwrap(), || told.recv()), Ok(2));
 }

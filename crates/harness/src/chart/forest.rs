@@ -124,12 +124,16 @@ impl Forest {
         })
     }
 
-    /// The bars of open markers may run off it.
+    /// The bar of an open marker may run off it, if the bar is long beside the value.
     fn axis(&self, index: usize) -> Axis {
         let Column { logarithmic, reference, limit, .. } = self.columns[index];
         let values = self.rows().flat_map(|(_, line)| {
             let Mark { value, bar, .. } = line.marks[index];
-            bar.filter(|_| !line.open).into_iter().flat_map(<[f64; 2]>::from).chain(value)
+            let is_short = |(low, high): (f64, f64)| value.is_some_and(|it| high - low <= it.abs());
+            bar.filter(|&it| !line.open || is_short(it))
+                .into_iter()
+                .flat_map(<[f64; 2]>::from)
+                .chain(value)
         });
         let ranges = values.chain(reference).map(|it| it.clamp(-limit, limit)).map(|it| (it, it));
         let (low, high) = ranges.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((1.0, 1.0));

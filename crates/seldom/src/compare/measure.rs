@@ -4,14 +4,18 @@ use std::collections::{BTreeMap, HashSet};
 use std::num::NonZeroUsize;
 use std::path::Path;
 use std::sync::Mutex;
+use std::time::Duration;
 
-use seldom_harness::{Job, Runner, executable, share};
+use seldom_harness::{Job, Runner, executable, share, watch};
 
 use super::folder::{ESTIMATES, open_journal, write_csv};
 use super::row::{Row, Status};
 use super::seed::Seed;
 use super::study::Study;
 use crate::{Error, Monitor, Shard};
+
+/// A seed that takes longer is named, since it may hang.
+const PATIENCE: Duration = Duration::from_secs(30);
 
 /// How a [`Study`] is measured.
 #[derive(Clone, Debug, Default)]
@@ -65,13 +69,24 @@ impl Study {
         };
         let told = Mutex::new(HashSet::new());
         let rows = runner.run(&seeds, |seed, progress| {
-            let row = (!options.monitor.is_cancelled()).then(|| seed.measure(&options.monitor));
-            Ok::<_, Error>(row.flatten().inspect(|row| {
-                let cell = (row.case.clone(), row.method.clone());
-                if row.status != Status::Ok && told.lock().is_ok_and(|mut it| it.insert(cell)) {
-                    progress.note(&row.complaint());
+            let tell_once = |is_lost: bool, line: String| {
+                let cell = (seed.cell.case.name.clone(), seed.cell.method.clone(), is_lost);
+                if told.lock().is_ok_and(|mut it| it.insert(cell)) {
+                    progress.note(&line);
                 }
-            }))
+            };
+            let measure = || {
+                watch(
+                    PATIENCE,
+                    || tell_once(false, seed.delay(PATIENCE)),
+                    || seed.measure(&options.monitor),
+                )
+            };
+            let row = (!options.monitor.is_cancelled()).then(measure).flatten();
+            row.iter()
+                .filter(|it| it.status != Status::Ok)
+                .for_each(|it| tell_once(true, it.complaint()));
+            Ok::<_, Error>(row)
         })?;
         let finished = rows.iter().flatten().count();
         if options.shard.is_none() && finished > 0 {

@@ -1,7 +1,7 @@
 //! One estimate of a cell, from its seed to its row.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use miette::Diagnostic;
 use seldom_harness::{Job, fingerprint, processor};
@@ -38,6 +38,17 @@ impl<'a> Seed<'a> {
             Self { cell, repeat, seed, fingerprint: fingerprint(&[&identity, &seed.to_string()]) }
         };
         (1..=cell.asked.seeds).map(seed).collect()
+    }
+
+    /// What to say once it has run for this `time`.
+    pub fn delay(&self, time: Duration) -> String {
+        let Cell { case, method, asked, .. } = self.cell;
+        let [time, limit] =
+            [time, asked.settings.time_limit.unwrap_or(time)].map(humantime::format_duration);
+        format!(
+            "{method} on {}, seed {}: it has run for {time}, and its time_limit is {limit}",
+            case.name, self.seed
+        )
     }
 
     /// Its row; none if the `monitor` has cancelled it.
