@@ -6,6 +6,7 @@ use seldom_splitting::{Halt, Meter, Mixing, Objective, Pilot, Purpose, RunRules,
 use super::excursions::{Excursions, is_fixed};
 use super::guides::Source;
 use super::long_run::Doubt;
+use super::lumping::foresees_walks;
 use super::planner::Planner;
 use super::survey::OFTEN;
 use super::timers::Timers;
@@ -191,6 +192,20 @@ impl<P: Forcible> Planner<'_, P> {
         let Some(mut engine) = self.engine_from(design, &draft.source)? else {
             return Ok(Draft { is_unsolved: true, ..draft });
         };
+        if let (
+            Source::Chain(chain),
+            Recipe::Table { lumping: Lumping::Like | Lumping::Similar, .. },
+        ) = (&draft.source, &engine.design.recipe)
+            && !self.subject.spoils
+        {
+            let root = self.root(&engine.design.origin)?;
+            let probe = &mut Probe::new(&mut self.process, self.subject.cancelled);
+            let is_alike = foresees_walks(probe, (chain, &mut *engine.guides[0].1), &root)?;
+            self.events += probe.meter.events();
+            if !is_alike {
+                return Ok(Draft { source: Source::None, doubt: None, ..draft });
+            }
+        }
         if let Origin::Main(Usual::Below(_), period) = &engine.design.origin {
             let period = period.clone();
             engine.design.origin = Origin::Main(Usual::Below(self.median(&mut engine)?), period);

@@ -6,6 +6,7 @@ mod entrant;
 mod excursions;
 mod guides;
 mod long_run;
+mod lumping;
 mod planner;
 mod race;
 mod survey;

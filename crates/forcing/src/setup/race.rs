@@ -110,6 +110,12 @@ impl<'a, P: Forcible> Race<'a, P> {
         self.exact.is_none() && self.best().is_some_and(|it| !self.entrants[it].is_sound())
     }
 
+    /// Whether the bounds rule out what the best entrant's pilots say.
+    pub fn is_refuted(&self) -> bool {
+        let summary = self.best().map(|it| self.entrants[it].summary());
+        summary.is_some_and(|it| self.excludes(it.mean, it.relative_variance()))
+    }
+
     /// Whether the decision diagram has led runs to the goal.
     pub fn has_diagram(&self) -> bool {
         self.has_reached_goal(|recipe| *recipe == Recipe::Diagram)

@@ -365,3 +365,25 @@ fn the_background_follows_rates_that_change() {
         case.assert_finds(Recipe::Diagram, 200.0 * model(1).solved()).engine.background.is_some()
     );
 }
+
+/// Twelve links in a ring fail one by one, and the goal is that two opposite ones have. No command tells them apart.
+#[test]
+fn a_table_is_dropped_if_its_like_parts_are_not_alike() {
+    let is_kept = |cut: &str| {
+        let text = format!(
+            "module Ring k: [0..13]; down[12]: bool; cut: bool; x: clock;
+               [] k < 12 @ x -> 1e-3 : (down[k]' = true) & (k' = k + 1) & (x' = exponential(1))
+                  + 0.999 : (k' = k + 1) & (x' = exponential(1));
+               [] k == 12 @ x -> (cut' = {cut}) & (k' = 13) & (x' = exponential(1)); endmodule"
+        );
+        let case = Case::new(&text, "P( F cut )");
+        case.planner(false)
+            .draft(Recipe::Table { size: 100_000, lumping: Lumping::Like })
+            .unwrap()
+            .engine
+            .is_some()
+    };
+    let opposite = Vec::from_iter((0..6).map(|it| format!("down[{it}] & down[{}]", it + 6)));
+    assert!(!is_kept(&opposite.join(" | ")));
+    assert!(is_kept("sum(i in 0..11 : down[i]) >= 2"));
+}

@@ -236,7 +236,12 @@ impl<'m> ModelQuery<'m> {
             || if asked.engine == Engine::MonteCarlo { Ok(()) } else { race.audit() },
             solve,
         );
-        audited.and_then(|()| race.confirm())?;
+        audited?;
+        // A value function that has looked good may have kept larger tables out of the race.
+        if race.is_refuted() {
+            race.enter_tables(LARGE_TABLE)?;
+        }
+        race.confirm()?;
         if range != Range::Signed {
             race.trust_exact_table();
         }

@@ -167,6 +167,22 @@ impl Chain {
         !self.has_faults && self.nodes.iter().all(|node| !node.is_open)
     }
 
+    /// Whether the events of `state` have been tried, or those of one that stands for it.
+    pub fn has_expanded<P: Forcible>(&self, process: &P, state: &P::State) -> bool {
+        self.number(process, state).is_some_and(|it| !self.moves(it).is_empty())
+    }
+
+    /// Whether `state` counts as the usual one.
+    pub fn is_usual<P: Forcible>(&self, process: &P, state: &P::State) -> bool {
+        self.usual.is_some() && self.number(process, state) == self.usual
+    }
+
+    fn number<P: Forcible>(&self, process: &P, state: &P::State) -> Option<usize> {
+        let mut view = View::default();
+        self.keys.view(process, state, &mut view);
+        self.numbers.get(&view.key).map(|&it| it as usize)
+    }
+
     pub(super) fn moves(&self, node: usize) -> &[Move] {
         &self.moves[self.nodes[node].moves.start as usize..self.nodes[node].moves.end as usize]
     }
