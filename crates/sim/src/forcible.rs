@@ -6,8 +6,6 @@ use seldom_model::{Chooser, Distribution};
 use seldom_source::Diagnostic;
 use seldom_splitting::{Marks, Process, Stream};
 
-use crate::Stamps;
-
 /// How an enabled channel comes to fire.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Pace {
@@ -18,6 +16,11 @@ pub enum Pace {
     /// When its clock expires, which has not been set since [`Forcible::make_stationary`].
     Stationary,
 }
+
+/// What a reader keeps of the last state that it has seen, to learn where the next one differs. It serves one
+/// kind of question.
+#[derive(Clone, Debug, Default)]
+pub struct Stamps(pub(crate) [Vec<u64>; 2]);
 
 /// A process whose events can be made at will, and not only when their turn comes.
 ///

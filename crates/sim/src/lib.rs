@@ -13,7 +13,7 @@ mod stationary_age;
 mod tabulated;
 
 pub use clock::exponential;
-pub use compiled::{Compiled, ForcedModel, Stamps, Standalone, State};
-pub use forcible::{Forcible, Pace};
+pub use compiled::{Compiled, ForcedModel, Standalone, State};
+pub use forcible::{Forcible, Pace, Stamps};
 pub use observer::Observer;
 pub use tabulated::Tabulated;

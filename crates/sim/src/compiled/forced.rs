@@ -11,10 +11,10 @@ use seldom_validity::Watch;
 
 use super::layout::{Control, DUE, EARLIEST, EXPIRY, FAN_OUT, NOW, SET_AT, TIMER, VARIABLES};
 use super::machine::Machine;
-use super::{Compiled, Stamps, State};
+use super::{Compiled, State};
 use crate::clock::sample_without_atom;
 use crate::stationary_age::stationary_age;
-use crate::{Forcible, Observer, Pace};
+use crate::{Forcible, Observer, Pace, Stamps};
 
 /// The origin of time moves up once it is this many of the shortest times ago. That leaves ten
 /// digits for a repair of an hour, even after a wait of 1e20.

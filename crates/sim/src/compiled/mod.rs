@@ -26,7 +26,7 @@ use seldom_model::{
 use seldom_source::Diagnostic;
 use seldom_splitting::{Marks, Observation, Process, Step, Stream, Stretch};
 pub use standalone::Standalone;
-pub use state::{Stamps, State};
+pub use state::State;
 
 use self::fault_site::FaultSite;
 use self::layout::{

@@ -17,11 +17,6 @@ const VERSIONS: u64 = 1 << 16;
 /// The stamps that are compared at once.
 const BLOCK: usize = 16;
 
-/// What a reader keeps of the last state that it has seen, to learn where the next one differs. It serves one
-/// kind of question.
-#[derive(Clone, Debug, Default)]
-pub struct Stamps(pub(super) [Vec<u64>; 2]);
-
 /// A state of a [`super::Compiled`] model: its variables, its clocks and all that is derived from
 /// them, in one block of memory.
 #[derive(Debug)]

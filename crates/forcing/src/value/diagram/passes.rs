@@ -11,6 +11,9 @@ use super::forecast::{Condition, Forecasts};
 /// Events that are not as in the root.
 pub(super) type Conditions = [(usize, Condition)];
 
+/// The conditions and the slice for which the blocks have the chances of a part.
+type Passed = (Vec<(usize, Condition)>, Option<usize>);
+
 /// What the firing of a channel does.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Effect {
@@ -25,8 +28,7 @@ pub(super) struct Effect {
 #[derive(Clone)]
 pub(super) struct Passes {
     forecasts: Arc<Forecasts>,
-    /// By part, the conditions and the slice for which the blocks have its chances.
-    passed: Vec<(Vec<(usize, Condition)>, Option<usize>)>,
+    passed: Vec<Passed>,
     /// For each block of terms, the chance of each variable and the probability from each node on.
     pub blocks: Vec<(Vec<Lanes>, Vec<Lanes>)>,
     above: Vec<Lanes>,
