@@ -23,7 +23,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             model.with_method(ams::Ams { replicas: None }).estimate(property, settings)
         });
     let scratch = tempfile::tempdir()?;
-    let folder = std::env::args().nth(1).map_or(scratch.path().into(), std::path::PathBuf::from);
+    let named = std::env::args().nth(1).filter(|_| !cfg!(test));
+    let folder = named.map_or(scratch.path().into(), std::path::PathBuf::from);
     study.measure(&folder, &Options::default())?;
     let report = Report::read(&folder)?;
     report.write(&folder)?;
