@@ -58,7 +58,7 @@ impl Interval {
     /// A share of all samples may still differ: as large a one as Wilson's interval allows of an
     /// event that was never seen. They are taken to differ by as much as the value itself.
     pub(crate) fn of_equal(value: f64, count: u64, confidence: f64) -> Self {
-        Self::around(value, value * wilson(0.0, count as f64, quantile::normal(confidence)).upper)
+        Self::around(value, value * Self::wilson(0.0, count as f64, confidence).upper)
     }
 
     /// The same interval within [0, 1]. One whose estimate is above 1 is moved down to there.
@@ -101,7 +101,7 @@ impl IntervalMethod {
         match if degenerate { Self::Wilson } else { self } {
             // A mean above 1 is no proportion.
             Self::Normal | Self::Wilson if mean > 1.0 => Interval::unknown(mean),
-            Self::Wilson => wilson(mean, n, quantile::normal(confidence)),
+            Self::Wilson => Interval::wilson(mean, n, confidence),
             Self::Normal if mean < 1.0 => {
                 let error = (mean * (1.0 - mean)).sqrt() / n.sqrt();
                 Interval::around(mean, quantile::normal(confidence) * error).of_probability()
@@ -124,9 +124,20 @@ impl IntervalMethod {
     }
 }
 
-fn wilson(p: f64, n: f64, z: f64) -> Interval {
-    let k = z * z / n;
-    let sum = p + k / 2.0 + (k * (p * (1.0 - p) + k / 4.0)).sqrt();
-    // The bounds multiply to p²/(1 + k), which gives the lower one without cancellation.
-    Interval { estimate: p, lower: p * (p / sum), upper: (sum / (1.0 + k)).clamp(p, 1.0) }
+impl Interval {
+    /// Wilson's, for the share `p` of `n` trials.
+    pub fn wilson(p: f64, n: f64, confidence: f64) -> Self {
+        let z = quantile::normal(confidence);
+        let k = z * z / n;
+        let sum = p + k / 2.0 + (k * (p * (1.0 - p) + k / 4.0)).sqrt();
+        // The bounds multiply to p²/(1 + k), which gives the lower one without cancellation.
+        Self { estimate: p, lower: p * (p / sum), upper: (sum / (1.0 + k)).clamp(p, 1.0) }
+    }
+}
+
+/// They are the roots of (81/263 - p)² = 1.96² p (1 - p) / 263.
+#[test]
+fn wilsons_bounds_solve_his_equation() {
+    let Interval { lower, upper, .. } = Interval::wilson(81.0 / 263.0, 263.0, 0.95);
+    assert!((lower - 0.2553).abs() < 1e-4 && (upper - 0.3662).abs() < 1e-4);
 }

@@ -71,6 +71,12 @@ impl<'a, P: Forcible> Probe<'a, P> {
         }
     }
 
+    /// The events on states like `state` that take as long as so many `events` of a small model.
+    pub fn affordable(&self, events: usize, state: &P::State) -> usize {
+        let width = self.process.channels() + self.process.variables(state).len();
+        events * 100 / width.max(100)
+    }
+
     /// Makes the next event of a plain run, unless it is more than `limit` away.
     pub fn step(&mut self, state: &mut P::State, limit: f64) -> Result<PlainStep, Halt> {
         self.meter.tick()?;
@@ -109,8 +115,14 @@ pub(crate) fn plain_step<P: Forcible>(
     Ok(PlainStep { duration, fired: next.map(fire).transpose()? })
 }
 
-/// Whether every running clock of `state` has just been set, so that its past does not matter.
-pub(crate) fn is_fresh<P: Forcible>(process: &P, state: &P::State) -> bool {
+/// Whether every running clock of `state` has just been set, so that its past does not matter. Those clocks
+/// are among the `channels`.
+pub(crate) fn is_fresh<P: Forcible>(
+    process: &P,
+    state: &P::State,
+    channels: impl IntoIterator<Item = usize>,
+) -> bool {
+    let mut paces = channels.into_iter().filter_map(|it| process.pace(state, it));
     process.opaque_channel().is_none()
-        && process.enabled(state).all(|it| matches!(it.1, Pace::Rate(_) | Pace::Age(0.0)))
+        && paces.all(|it| matches!(it, Pace::Rate(_) | Pace::Age(0.0)))
 }

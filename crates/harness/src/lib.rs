@@ -13,6 +13,8 @@ mod runner;
 pub mod statistics;
 pub mod table;
 
+use std::sync::LazyLock;
+
 pub use fingerprint::{digest, executable, fingerprint};
 pub use journal::{FileError, Journal, Record, csv_bytes};
 pub use progress::{Progress, watch};
@@ -32,7 +34,10 @@ pub fn unique<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
 
 /// The processor's name where the system tells it, and else its architecture.
 pub fn processor() -> String {
-    let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-    let name = info.lines().find_map(|line| line.strip_prefix("model name")?.split_once(':'));
-    name.map_or(std::env::consts::ARCH, |(_, name)| name.trim()).into()
+    static NAME: LazyLock<String> = LazyLock::new(|| {
+        let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+        let name = info.lines().find_map(|line| line.strip_prefix("model name")?.split_once(':'));
+        name.map_or(std::env::consts::ARCH, |(_, name)| name.trim()).into()
+    });
+    NAME.clone()
 }

@@ -1,6 +1,6 @@
 //! What the seeds of a cell show together.
 
-use seldom_maths::{exp, ln, ln_gamma, normal_survival, square, student_survival, upper_quantile};
+use seldom_maths::{exp, ln, ln_gamma, square, student_survival, upper_quantile};
 
 /// The mean of independent values. What they are too few for is not a number.
 #[derive(Clone, Copy, Debug)]
@@ -74,13 +74,6 @@ pub fn binomial_tail(least: usize, trials: usize, chance: f64) -> f64 {
     (least..=trials).map(term).sum()
 }
 
-/// Wilson's 95% interval for a `share` of so many `trials`.
-pub fn share_interval(share: f64, trials: usize) -> (f64, f64) {
-    let weight = square(upper_quantile(normal_survival, 0.025)) / trials as f64;
-    let (centre, spread) = (share + weight / 2.0, weight * (share * (1.0 - share) + weight / 4.0));
-    ((centre - spread.sqrt()) / (1.0 + weight), (centre + spread.sqrt()) / (1.0 + weight))
-}
-
 /// How many intervals hold a value, and how many miss it on either side.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Coverage {
@@ -120,8 +113,5 @@ mod tests {
         assert_eq!(Coverage::of(intervals, 1.0, 0.1), Coverage { held: 2, low: 1, high: 2 });
         assert!((binomial_tail(2, 3, 0.1) - 0.028).abs() < 1e-12);
         assert!((binomial_tail(0, 400, 0.05) - 1.0).abs() < 1e-10);
-        // The roots of (81/263 - p)² = 1.96² p (1 - p) / 263.
-        let (lower, upper) = share_interval(81.0 / 263.0, 263);
-        assert!((lower - 0.2553).abs() < 1e-4 && (upper - 0.3662).abs() < 1e-4);
     }
 }

@@ -123,7 +123,7 @@ impl<P: Forcible> Run<'_, '_, P> {
             let regenerates = main.mark.time >= least
                 && fired.is_some()
                 && is_inside
-                && is_fresh(self.process, &main.state);
+                && is_fresh(self.process, &main.state, 0..self.process.channels());
             if regenerates || task.is_timed() && main.mark.points == task.times.len() {
                 break;
             }

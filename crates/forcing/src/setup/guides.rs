@@ -111,10 +111,8 @@ impl<P: Forcible> Planner<'_, P> {
                 let has_slot = (0..probe.process.channels())
                     .map(|it| !self.rates.runs_at_first(it) || mean(it) < too_long)
                     .collect();
-                // An event costs as much more as the states are larger.
-                let width =
-                    probe.process.channels() + probe.process.variables(&self.survey.first).len();
-                let (keys, size) = (Keys { symmetry, has_slot }, size * 100 / width.max(100));
+                let (keys, size) =
+                    (Keys { symmetry, has_slot }, probe.affordable(size, &self.survey.first));
                 let chain = Chain::explore(
                     probe,
                     (task, keys),

@@ -13,7 +13,7 @@ use crate::value::{Step, ValueFunction};
 
 /// The order in which a crew serves like parts changes the value after a step by less than this factor.
 const MOST_SURPRISE: f64 = 1e3;
-/// The steps that are tried, in a model of up to a hundred channels and variables.
+/// The steps that are tried, in a small model.
 const STEPS: usize = 1000;
 
 /// Whether `value`, which is solved on `chain`, foresees the steps of random walks from `root`. They take all channels and
@@ -23,9 +23,8 @@ pub(super) fn foresees_walks<P: Forcible>(
     (chain, value): (&Chain, &mut dyn ValueFunction<P>),
     root: &P::State,
 ) -> Result<bool, Halt> {
-    let width = probe.process.channels() + probe.process.variables(root).len();
     let (mut state, mut found) = (root.clone(), Vec::new());
-    for _ in 0..STEPS * 100 / width.max(100) {
+    for _ in 0..probe.affordable(STEPS, root) {
         let enabled = Vec::from_iter(probe.process.enabled(&state).map(|it| it.0));
         let channel = enabled
             .get(probe.random.index(enabled.len()))

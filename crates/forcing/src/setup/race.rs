@@ -3,6 +3,7 @@
 //! They are drafted in the order of their cost, each only if the best so far needs more work than it would
 //! take to make. The best then gets budgets that double for as long as it stays the best.
 
+use seldom_estimators::Summary;
 use seldom_maths::exp;
 use seldom_sim::Forcible;
 use seldom_splitting::{Cancel, Halt, Purpose, Tally};
@@ -112,8 +113,11 @@ impl<'a, P: Forcible> Race<'a, P> {
 
     /// Whether the bounds rule out what the best entrant's pilots say.
     pub fn is_refuted(&self) -> bool {
-        let summary = self.best().map(|it| self.entrants[it].summary());
-        summary.is_some_and(|it| self.excludes(it.mean, it.relative_variance()))
+        self.best().is_some_and(|it| self.refutes(&self.entrants[it].summary()))
+    }
+
+    fn refutes(&self, summary: &Summary) -> bool {
+        self.excludes(summary.mean, summary.relative_variance())
     }
 
     /// Whether the decision diagram has led runs to the goal.
@@ -162,7 +166,7 @@ impl<'a, P: Forcible> Race<'a, P> {
         let summary = entrant.summary();
         let is_doubted =
             entrant.doubt.is_some() || entrant.start_shows > START_SHOWS * summary.mean.abs();
-        let is_refuted = self.excludes(summary.mean, summary.relative_variance());
+        let is_refuted = self.refutes(&summary);
         let is_incomplete = entrant.engine.design.recipe == Recipe::Diagram && !entrant.is_sound();
         entrant.work().max(if is_incomplete { SUSPECT_DIAGRAM } else { 0.0 })
             * if is_doubted { PENALTY } else { 1.0 }

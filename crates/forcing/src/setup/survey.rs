@@ -8,7 +8,7 @@ use seldom_splitting::Halt;
 
 use crate::changes::Channels;
 use crate::coins::{Coin, likeliest_start};
-use crate::probe::{PlainStep, Probe};
+use crate::probe::{PlainStep, Probe, is_fresh};
 use crate::task::{Question, Task};
 
 /// The events and the runs that are watched: enough to find a state that takes a fiftieth of the time,
@@ -114,7 +114,6 @@ impl<S: Clone> Survey<S> {
                     None
                 }
             }));
-            let is_opaque = probe.process.opaque_channel().is_some();
             let has_room = states.len() * values.len() < MOST_VALUES;
             let id = if has_room { Some(states.insert(values)) } else { states.find(values) };
             seen.resize_with(states.len(), Default::default);
@@ -123,11 +122,10 @@ impl<S: Clone> Survey<S> {
                 visits.count += 1.0;
                 if visits.count == OFTEN && probe.process.enabled(&state).next().is_some() {
                     *kept = Some(state.clone());
-                    visits.has_memory = is_opaque || !running.is_empty();
+                    visits.has_memory =
+                        probe.process.opaque_channel().is_some() || !running.is_empty();
                 }
-                visits.fresh += f64::from(
-                    !is_opaque && ages.iter().filter(|it| it.1 == 0.0).count() == running.len(),
-                );
+                visits.fresh += f64::from(is_fresh(probe.process, &state, running.iter().copied()));
                 // Of a large model's states, some will do.
                 if visits.count == 1.0
                     && (states.len() * probe.process.channels()) as f64 <= EVENTS * RUNS / 8.0

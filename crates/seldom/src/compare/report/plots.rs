@@ -1,7 +1,7 @@
 //! The plot of work, and that of accuracy.
 
+use seldom_estimators::Interval;
 use seldom_harness::chart::{Column, Forest, Line, Mark};
-use seldom_harness::statistics::share_interval;
 use seldom_harness::unique;
 
 use super::tables::{cases, remarks};
@@ -56,7 +56,8 @@ fn accuracy(summaries: &[Summary], methods: &[&str]) -> Option<Forest> {
         bar: bar.map(|(lower, upper)| (100.0 * lower, 100.0 * upper)),
     };
     Some(forest(&known, methods, columns, |it| {
-        let coverage = mark(it.coverage, it.coverage.map(|share| share_interval(share, it.seeds)));
+        let bar = it.coverage.map(|share| Interval::wilson(share, it.seeds as f64, 0.95));
+        let coverage = mark(it.coverage, bar.map(|it| (it.lower, it.upper)));
         vec![mark(it.bias, it.bias_lower.zip(it.bias_upper)), coverage]
     }))
 }
